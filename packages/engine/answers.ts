@@ -48,7 +48,10 @@ export function notGranted(
   naming: readonly GrantTerms[],
   now: number,
 ): Decision {
-  const message = `${refusal(check, state)}the group ${group.label} ${shortfall(check.action, ofAction, naming, now)}.`;
+  const message =
+    naming.length === 0
+      ? `${refusal(check, state)}the group ${group.label} grants ${check.action}${ofAction?.onlyTo ?? " to nobody."}`
+      : `${refusal(check, state)}the group ${group.label} ${unmetTerms(check.action, naming, now)}.`;
   return { allowed: false, reason: "not_granted", group: group.code, message };
 }
 
@@ -90,14 +93,7 @@ function without(missing: string[]): string {
   return `the request leaves out its ${series(missing, "and")}, so it is not known whether`;
 }
 
-function shortfall(
-  action: string,
-  ofAction: ActionGrants | undefined,
-  naming: readonly GrantTerms[],
-  now: number,
-): string {
-  if (ofAction === undefined) return `grants ${action} to nobody`;
-  if (naming.length === 0) return `grants ${action} only to ${ofAction.grantees}`;
+function unmetTerms(action: string, naming: readonly GrantTerms[], now: number): string {
   const asOwner = naming.find((grant) => isInDate(grant, now));
   if (asOwner) return `grants you ${action} only where its ${asOwner.ownerFact} is you`;
   const starts = naming.map((grant) => grant.from).filter((from) => from > now);

@@ -1,3 +1,4 @@
+import { interned } from "./name-map.js";
 import type { Criteria } from "./policy-schema.js";
 import type { RecordState } from "./record-state.js";
 import { comparedForm, type Fact, type Vocabulary } from "./vocabulary.js";
@@ -22,7 +23,7 @@ export function compileCriteria(vocabulary: Vocabulary, criteria: Criteria = {})
     const fact = vocabulary.facts.get(name);
     if (!fact) throw new Error(`Criteria name the undeclared fact "${name}".`);
     const written = Array.isArray(criterion) ? criterion : criterion.all;
-    const values = new Set(written.map((value) => comparedForm(fact, value)));
+    const values = new Set(written.map((value) => interned(comparedForm(fact, value))));
     return { fact, all: !Array.isArray(criterion), values, written };
   });
 }

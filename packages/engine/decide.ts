@@ -29,7 +29,8 @@ export function enforce(rules: EntityRules, check: ValidCheck, now: number): Dec
 export function groupsConsulted(rules: Pick<EntityRules, "frame" | "ranking">, check: ValidCheck): RankedGroup[] {
   if (isOpenRead(rules, check.action)) return [];
   const onRecord = pickGroup(rules.ranking, check.record);
-  const onAfter = check.after && pickGroup(rules.ranking, check.after);
+  if (check.after === undefined) return onRecord ? [onRecord] : [];
+  const onAfter = pickGroup(rules.ranking, check.after);
   return [onRecord, onAfter].filter((group) => group !== undefined);
 }
 

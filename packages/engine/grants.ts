@@ -1,5 +1,7 @@
 import type { Subject } from "./check-schema.js";
+import { listUnder, obtain } from "./collections.js";
 import { fold } from "./fold.js";
+import { interned, NameMap } from "./name-map.js";
 import type { Grant } from "./policy-schema.js";
 import { exactValues, type RecordState } from "./record-state.js";
 import { count, series } from "./wording.js";
@@ -18,39 +20,35 @@ export interface ActionGrants {
   public: readonly GrantTerms[];
   byResponsibility: ByGrantee;
   byUser: ByGrantee;
-  /** Who has the action, in the words of a denial. */
-  grantees: string;
+  /** The end of a denial's sentence, which says who has the action. */
+  onlyTo: string;
 }
 
 /** One group's grants, by action. */
-export type GroupGrants = ReadonlyMap<string, ActionGrants>;
+export type GroupGrants = NameMap<ActionGrants>;
 
-type ByGrantee = ReadonlyMap<string, readonly GrantTerms[]>;
+type ByGrantee = NameMap<readonly GrantTerms[]>;
 
 // With thousands of groups a check's time goes on fetching memory, so whatever can be shared is.
 const NONE: readonly GrantTerms[] = [];
-const NOBODY: ByGrantee = new Map();
+const NOBODY: ByGrantee = new NameMap([]);
 const UNCONDITIONAL = [termsOf({ actions: [] })];
 
 /** Indexes a group's grants by action and grantee. Actions that the same grants list share one index. */
 export function compileGrants(grants: readonly Grant[] = []): GroupGrants {
   const listing = new Map<string, number[]>();
   for (const [at, { actions }] of grants.entries()) {
-    for (const action of new Set(actions)) if (!listing.get(action)?.push(at)) listing.set(action, [at]);
+    for (const action of new Set(actions)) listUnder(listing, action, at);
   }
   const terms = grants.map((grant) =>
     grant.fields || grant.ownerFact || grant.from || grant.until ? [termsOf(grant)] : UNCONDITIONAL,
   );
   const indexes = new Map<string, ActionGrants>();
-  return new Map(
-    [...listing].map(([action, positions]) => {
-      const key = positions.join();
-      const index =
-        indexes.get(key) ?? indexGrants(positions.map((at) => [grants[at] as Grant, terms[at] as GrantTerms[]]));
-      indexes.set(key, index);
-      return [action, index];
-    }),
-  );
+  const indexOf = (positions: number[]): ActionGrants =>
+    obtain(indexes, positions.join(), () =>
+      indexGrants(positions.map((at) => [grants[at] as Grant, terms[at] as GrantTerms[]])),
+    );
+  return new NameMap([...listing].map(([action, positions]) => [action, indexOf(positions)]));
 }
 
 /** The grants that name the subject: as a user, by any one responsibility, or as one of everyone. */
@@ -98,13 +96,13 @@ function termsOf({ fields, ownerFact, from, until }: Grant): GrantTerms {
 function indexGrants(grants: readonly [Grant, readonly GrantTerms[]][]): ActionGrants {
   const by = (grantee: "responsibility" | "user"): ByGrantee => {
     const lists = new Map<string, (readonly GrantTerms[])[]>();
-    for (const [{ [grantee]: name }, terms] of grants)
-      if (name !== undefined && !lists.get(name)?.push(terms)) lists.set(name, [terms]);
-    return lists.size === 0 ? NOBODY : new Map([...lists].map(([name, all]) => [name, joined(all)]));
+    for (const [{ [grantee]: name }, terms] of grants) if (name !== undefined) listUnder(lists, name, terms);
+    return lists.size === 0 ? NOBODY : new NameMap([...lists].map(([name, all]) => [name, joined(all)]));
   };
   const [byResponsibility, byUser] = [by("responsibility"), by("user")];
   const forEveryone = joined(grants.filter(([grant]) => grant.public).map(([, terms]) => terms));
-  return { public: forEveryone, byResponsibility, byUser, grantees: describeGrantees(byResponsibility, byUser) };
+  const onlyTo = interned(` only to ${describeGrantees(byResponsibility, byUser)}.`);
+  return { public: forEveryone, byResponsibility, byUser, onlyTo };
 }
 
 function joined(lists: readonly (readonly GrantTerms[])[]): readonly GrantTerms[] {
@@ -113,7 +111,7 @@ function joined(lists: readonly (readonly GrantTerms[])[]): readonly GrantTerms[
 
 /** Users are counted, not named: the person denied has no business knowing who they are. */
 function describeGrantees(byResponsibility: ByGrantee, byUser: ByGrantee): string {
-  const responsibilities = [...byResponsibility.keys()].map((name) => `"${name}"`);
+  const responsibilities = byResponsibility.keys().map((name) => `"${name}"`);
   const parts = responsibilities.length > 0 ? [`the responsibility ${series(responsibilities, "or")}`] : [];
   if (byUser.size > 0) parts.push(count(byUser.size, "named user"));
   return parts.join(", and to ");

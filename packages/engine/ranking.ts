@@ -1,3 +1,4 @@
+import { listUnder } from "./collections.js";
 import { type Clause, compileCriteria, truthOf } from "./criteria.js";
 import type { Group, Policy } from "./policy-schema.js";
 import type { RecordState } from "./record-state.js";
@@ -143,9 +144,5 @@ function post({ byValue }: Postings, clause: Clause, group: RankedGroup): void {
   const listed = (value: string): number => byValue.get(value)?.length ?? 0;
   // A record that meets `all` holds every value, so the least crowded one is enough to find the group.
   const values = clause.all ? [[...clause.values].reduce((a, b) => (listed(b) < listed(a) ? b : a))] : clause.values;
-  for (const value of values) {
-    const groups = byValue.get(value);
-    if (groups) groups.push(group);
-    else byValue.set(value, [group]);
-  }
+  for (const value of values) listUnder(byValue, value, group);
 }

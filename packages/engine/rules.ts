@@ -1,3 +1,4 @@
+import { obtain } from "./collections.js";
 import { compileGrants, type GroupGrants } from "./grants.js";
 import { type CompiledLock, compileLock } from "./locks.js";
 import type { Mode, Policy, PolicyFrame } from "./policy-schema.js";
@@ -49,10 +50,17 @@ export function compileRules(policy: Policy): Rules {
   const frame = compileFrame(policy);
   const summaries = summarize(policy.groups);
   const grantsByRank = new Array<GroupGrants | undefined>(policy.groups.length + 1).fill(undefined);
+  const grantsByText = new Map<string, GroupGrants>();
   const byEntity = new Map<string, EntityRules>();
 
   function grantsOf({ rank }: RankedGroup): GroupGrants {
-    grantsByRank[rank] ??= compileGrants(policy.groups[rank - 1]?.grants);
+    return grantsByRank[rank] ?? compileGroup(rank);
+  }
+
+  /** Groups with the same grants share one index, which then stays in the processor's cache. */
+  function compileGroup(rank: number): GroupGrants {
+    const grants = policy.groups[rank - 1]?.grants ?? [];
+    grantsByRank[rank] = obtain(grantsByText, JSON.stringify(grants), () => compileGrants(grants));
     return grantsByRank[rank];
   }
 

@@ -1,5 +1,7 @@
+import { listUnder } from "./collections.js";
 import { fold } from "./fold.js";
 import { invalid, unknownName } from "./invalid-input.js";
+import { NameMap } from "./name-map.js";
 import type { PolicyFrame } from "./policy-schema.js";
 
 /** The actions that every tenant has. */
@@ -36,7 +38,7 @@ export interface Fact {
 export interface Vocabulary {
   actions: ReadonlySet<string>;
   entities: ReadonlyMap<string, { party: boolean }>;
-  facts: ReadonlyMap<string, Fact>;
+  facts: NameMap<Fact>;
 }
 
 /** The built-in names together with the policy's own. */
@@ -50,7 +52,7 @@ export function vocabularyOf(frame: PolicyFrame): Vocabulary {
     const { exact = name === "id", hierarchy = {} } = declared.get(name) ?? {};
     facts.set(name, { name, slot: facts.size, exact, parents: parentsIn(hierarchy, exact) });
   }
-  return { actions: new Set([...BUILT_IN_ACTIONS, ...(frame.actions ?? [])]), entities, facts };
+  return { actions: new Set([...BUILT_IN_ACTIONS, ...(frame.actions ?? [])]), entities, facts: new NameMap(facts) };
 }
 
 /** A value in the form in which its fact compares it. */
@@ -75,18 +77,14 @@ export function requireEntity(vocabulary: Vocabulary, entity: string): void {
 
 /** Refuses an action that the policy does not know. */
 export function requireAction(vocabulary: Vocabulary, action: string): void {
-  if (!vocabulary.actions.has(action)) throw invalid(["action"], unknownName("action", action, vocabulary.actions));
+  if (action === "update" || action === "create" || action === "delete" || vocabulary.actions.has(action)) return;
+  throw invalid(["action"], unknownName("action", action, vocabulary.actions));
 }
 
 function parentsIn(hierarchy: Record<string, string[]>, exact: boolean): Map<string, string[]> {
   const parents = new Map<string, string[]>();
   for (const [parent, children] of Object.entries(hierarchy)) {
-    for (const child of children) {
-      const key = comparedForm({ exact }, child);
-      const known = parents.get(key) ?? [];
-      known.push(comparedForm({ exact }, parent));
-      parents.set(key, known);
-    }
+    for (const child of children) listUnder(parents, comparedForm({ exact }, child), comparedForm({ exact }, parent));
   }
   return parents;
 }

@@ -1,4 +1,5 @@
 import type { User } from "../contract/users.js";
+import { listUnder } from "../engine/collections.js";
 import { type NewItems, type Ref, readItem, readItems } from "./items.js";
 import type { Tenant } from "./store.js";
 
@@ -80,7 +81,7 @@ function byBucket(root: DirectoryRoot, ids: Iterable<string>): Map<number, strin
   const grouped = new Map<number, string[]>();
   for (const id of ids) {
     const position = bucketOf(root, id);
-    if (!grouped.get(position)?.push(id)) grouped.set(position, [id]);
+    listUnder(grouped, position, id);
   }
   return grouped;
 }

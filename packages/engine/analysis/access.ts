@@ -1,10 +1,10 @@
+import { joinAlong, listUnder, obtain } from "../collections.js";
 import { KEPT } from "./budget.js";
 import type { Barrier, Decider, Model, Permit } from "./model.js";
 import { allOf, decidedBy, eachPermit, fieldsToTry, having, lacking, unlocked } from "./queries.js";
 import type { AccessCell } from "./reports.js";
 import { type Kin, kinOf, type Scope, sortEntities } from "./scopes.js";
 import { type Guard, meets, type Query, search } from "./search.js";
-import { file, joinAlong, obtain } from "./tables.js";
 import type { Trait } from "./traits.js";
 
 /** One subject: its responsibilities and names, as far as the policy knows them. */
@@ -58,7 +58,7 @@ export class Access {
     space.budget.spend(12 * grants.length);
     const granting = new Map<Decider, Permit[]>();
     grants.sort((a, b) => a.decider.rank - b.decider.rank);
-    for (const { decider, permit } of grants) file(granting, decider, permit);
+    for (const { decider, permit } of grants) listUnder(granting, decider, permit);
 
     const allowing: Decider[] = [];
     for (const [decider, permits] of granting) {
@@ -139,7 +139,7 @@ export class Access {
       for (const decider of scope.ladder.values()) {
         for (const permit of eachPermit(this.model.space, decider.permits(scope.action))) {
           this.model.space.budget.spend(KEPT);
-          if (permit.from <= this.model.now) file(byGrantee, permit.grantee, { decider, permit });
+          if (permit.from <= this.model.now) listUnder(byGrantee, permit.grantee, { decider, permit });
         }
       }
       return byGrantee;

@@ -1,3 +1,4 @@
+import { listUnder, obtain } from "../collections.js";
 import { isoTime, series } from "../wording.js";
 import { type Budget, KEPT } from "./budget.js";
 import { type ExampleWriter, writtenField } from "./examples.js";
@@ -6,7 +7,6 @@ import { helpersOf, type Opening } from "./openings.js";
 import { nameGrantee, sentence, withCriteria } from "./phrases.js";
 import { OTHER_FIELD } from "./queries.js";
 import type { Change } from "./reports.js";
-import { file, obtain } from "./tables.js";
 import type { Trait } from "./traits.js";
 
 /** Openings that one sentence can tell. */
@@ -128,7 +128,7 @@ function join(stories: readonly Story[], agreeing: readonly ("fields" | "actions
   if (stories.length < 2) return [...stories];
   const alike = new Map<string, Story[]>();
   for (const story of stories) {
-    file(alike, JSON.stringify([story.theme, ...agreeing.map((list) => [...story[list]].sort())]), story);
+    listUnder(alike, JSON.stringify([story.theme, ...agreeing.map((list) => [...story[list]].sort())]), story);
   }
   return [...alike.values()].map(([first, ...others]) => {
     const story = first as Story;

@@ -1,11 +1,11 @@
 import type { Check } from "../check-schema.js";
+import { listUnder } from "../collections.js";
 import { fold } from "../fold.js";
 import { LIMITS } from "../limits.js";
 import { Unfinished } from "./budget.js";
 import type { Model } from "./model.js";
 import type { Opening } from "./openings.js";
 import { OTHER_FIELD } from "./queries.js";
-import { file } from "./tables.js";
 import type { Values } from "./values.js";
 
 /** Writes an opening as a check that gives every fact. */
@@ -32,7 +32,7 @@ export function exampleWriter(values: Values, models: readonly Model[]): Example
     const owned: string[] = [];
     const record = new Map([...facts].map((fact): [string, string[]] => [fact, []]));
     for (const { kind, fact, text } of opening.traits) {
-      if (kind === "value") file(record, fact, text);
+      if (kind === "value") listUnder(record, fact, text);
       else if (kind === "owner") owned.push(fact);
       else (kind === "user" ? names : responsibilities).push(text);
     }
@@ -40,7 +40,7 @@ export function exampleWriter(values: Values, models: readonly Model[]): Example
       if (names.some((name) => record.get(fact)?.includes(name))) continue;
       const name = names.find((each) => !values.isTested(fact, each)) ?? stranger;
       if (!names.includes(name)) names.push(name);
-      file(record, fact, name);
+      listUnder(record, fact, name);
     }
     if ([...record.values()].some(({ length }) => length > LIMITS.valuesInFact)) throw new Unfinished();
     const [id = stranger, ...aliases] = names;

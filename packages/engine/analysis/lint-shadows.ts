@@ -1,10 +1,10 @@
+import { listUnder } from "../collections.js";
 import { series } from "../wording.js";
 import type { Decider, Model } from "./model.js";
 import { decidedBy, having, implies } from "./queries.js";
 import type { Finding } from "./reports.js";
 import type { Kin } from "./scopes.js";
 import { search } from "./search.js";
-import { file } from "./tables.js";
 import type { Condition } from "./traits.js";
 
 const MOST_SPARE_COVERS = 5;
@@ -13,8 +13,8 @@ const MOST_SPARE_COVERS = 5;
 export function* shadowedGroups(model: Model, kins: readonly Kin[]): Generator<Finding> {
   const kinsOf = new Map<Decider, Kin[]>();
   const withCondition = new Map<Condition, Decider[]>();
-  for (const kin of kins) for (const group of kin.groups) file(kinsOf, group, kin);
-  for (const group of model.groups) file(withCondition, group.condition, group);
+  for (const kin of kins) for (const group of kin.groups) listUnder(kinsOf, group, kin);
+  for (const group of model.groups) listUnder(withCondition, group.condition, group);
 
   for (const group of model.groups) {
     const own = kinsOf.get(group) ?? [];

@@ -1,8 +1,8 @@
+import { listUnder, obtain } from "../collections.js";
 import { fold } from "../fold.js";
 import type { Grant, Group, Lock, Policy } from "../policy-schema.js";
 import { type Vocabulary, vocabularyOf } from "../vocabulary.js";
 import { KEPT } from "./budget.js";
-import { file, obtain } from "./tables.js";
 import { ALWAYS, type Choice, type Condition, type Trait, type Traits } from "./traits.js";
 import type { Values } from "./values.js";
 
@@ -128,7 +128,7 @@ function permitsOf(space: Traits, grants: readonly Grant[], now: number): Map<st
     const permit = { position, grantee, owner, needs, fields: fieldsOf(space, grant), from, until };
     for (const action of new Set(grant.actions)) {
       const byGrantee = obtain(byAction, action, () => new Map<Trait | undefined, Permit[]>());
-      file(byGrantee, grantee, permit);
+      listUnder(byGrantee, grantee, permit);
     }
   }
   return byAction;

@@ -1,3 +1,4 @@
+import { isSubset } from "../collections.js";
 import type { Barrier, Decider, Model, Permit, Permits } from "./model.js";
 import {
   allOf,
@@ -16,7 +17,6 @@ import {
 } from "./queries.js";
 import { deciderOf, type Scope, withRivals } from "./scopes.js";
 import { type Query, search, searchSmallest } from "./search.js";
-import { isSubset } from "./tables.js";
 import type { Trait, Traits } from "./traits.js";
 
 /** A grant, of one group, put to use on one field. */

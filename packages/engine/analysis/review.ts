@@ -1,3 +1,4 @@
+import { obtain } from "../collections.js";
 import type { Policy } from "../policy-schema.js";
 import { Access, type Holder } from "./access.js";
 import { type AnalysisOptions, Budget, finishes, jsonBytes, MOST_REPORT_BYTES } from "./budget.js";
@@ -5,7 +6,6 @@ import { responsibilitiesNamed } from "./lint-names.js";
 import { modelOf, namesIn } from "./model.js";
 import type { AccessCell, AccessMatrix, UserReview } from "./reports.js";
 import { matrixLines, userLines } from "./review-rows.js";
-import { obtain } from "./tables.js";
 import { type Trait, Traits } from "./traits.js";
 import { UserFlags } from "./user-flags.js";
 import { settingsOf, Values } from "./values.js";

@@ -1,7 +1,7 @@
+import { listUnder, obtain } from "../collections.js";
 import { covers } from "../vocabulary.js";
 import { KEPT } from "./budget.js";
 import { type Barrier, type Decider, type Model, standIn } from "./model.js";
-import { file, obtain } from "./tables.js";
 import { ALWAYS, type Condition, type Trait } from "./traits.js";
 
 /** The deciders of one entity in rank order, each condition once. The last matches every record. */
@@ -29,14 +29,14 @@ export interface Kin {
 export function sortEntities(models: readonly Model[]): string[][] {
   const marks = new Map<string, (number | string)[]>();
   for (const [side, { vocabulary, groups, barriers, space }] of models.entries()) {
-    for (const [entity, { party }] of vocabulary.entities) file(marks, entity, `${side}${party}`);
+    for (const [entity, { party }] of vocabulary.entities) listUnder(marks, entity, `${side}${party}`);
     for (const [at, { source }] of [...groups, ...barriers].entries()) {
       space.budget.spend(4 * source.entities.length);
       for (const entity of source.entities) marks.get(entity)?.push(at);
     }
   }
   const alike = new Map<string, string[]>();
-  for (const [entity, mark] of marks) file(alike, mark.join(), entity);
+  for (const [entity, mark] of marks) listUnder(alike, mark.join(), entity);
   return [...alike.values()];
 }
 
@@ -64,7 +64,7 @@ export function kinOf(model: Model, entities: string[]): Kin {
     const isOpen = action === "read" && policy.reads !== "granted";
     const listing = barriers.filter(({ actions }) => actions.has(action));
     const barriersOn = new Map<Condition, Barrier[]>();
-    for (const barrier of listing) file(barriersOn, barrier.condition, barrier);
+    for (const barrier of listing) listUnder(barriersOn, barrier.condition, barrier);
     return { action, ladder: isOpen ? ladderOf([standIn("open_read", now)]) : ladder, barriers: listing, barriersOn };
   }
 

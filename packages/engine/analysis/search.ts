@@ -1,4 +1,4 @@
-import { intersects } from "./tables.js";
+import { intersects } from "../collections.js";
 import type { Choice, Condition, Trait, Traits } from "./traits.js";
 
 /** A check in the making. It has these traits and no others. */

@@ -1,5 +1,5 @@
+import { obtain } from "../collections.js";
 import { type Budget, KEPT } from "./budget.js";
-import { obtain } from "./tables.js";
 
 /** Something that a check has or lacks. Values that no rule tells apart are one trait. */
 export interface Trait {

@@ -1,8 +1,8 @@
+import { listUnder } from "../collections.js";
 import type { Policy } from "../policy-schema.js";
 import { quote, series } from "../wording.js";
 import type { Access, Holder } from "./access.js";
 import type { UserFlag } from "./reports.js";
-import { file } from "./tables.js";
 
 /** Finds the combinations of responsibilities that an auditor should see. */
 export class UserFlags {
@@ -22,7 +22,7 @@ export class UserFlags {
     }
     for (const name of writers) this.#readOnly.delete(name);
     for (const [at, names] of exclusive.entries())
-      for (const name of new Set(names)) file(this.#exclusiveSets, name, at);
+      for (const name of new Set(names)) listUnder(this.#exclusiveSets, name, at);
   }
 
   /** The flags of one user. */
@@ -36,7 +36,7 @@ export class UserFlags {
     for (const { text } of held) {
       for (const at of this.#exclusiveSets.get(text) ?? []) {
         budget.keep([text]);
-        file(bySet, at, text);
+        listUnder(bySet, at, text);
       }
     }
     for (const responsibilities of bySet.values()) {

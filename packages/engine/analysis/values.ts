@@ -1,9 +1,9 @@
+import { listUnder, obtain } from "../collections.js";
 import { fold } from "../fold.js";
 import { LIMITS } from "../limits.js";
 import type { Criteria, Policy } from "../policy-schema.js";
 import { comparedForm } from "../vocabulary.js";
 import { KEPT, Unfinished } from "./budget.js";
-import { file, obtain } from "./tables.js";
 import type { Choice, Condition, Trait, Traits } from "./traits.js";
 
 /** Turns the criteria of the policies under analysis into conditions on the same traits. */
@@ -60,7 +60,7 @@ export class Values {
       const below = hierarchy[parent] ?? [];
       budget.keep([parent]);
       budget.keep(below);
-      for (const child of below) file(children, comparedForm({ exact }, parent), child);
+      for (const child of below) listUnder(children, comparedForm({ exact }, parent), child);
     }
     const expand = (values: readonly string[]): Choice => {
       const reached = new Map(values.map((value) => [comparedForm({ exact }, value), value]));
@@ -106,7 +106,7 @@ export class Values {
       for (const values of valuesNamed(policy, fact)) {
         this.space.budget.spend(KEPT);
         this.space.budget.keep(values);
-        for (const value of values) file(byForm, fold(value), value);
+        for (const value of values) listUnder(byForm, fold(value), value);
       }
     }
     return new Map([...byForm].map(([form, spellings]) => [form, [...new Set(spellings)]]));

@@ -1,3 +1,4 @@
+import { listUnder } from "../collections.js";
 import type { Clause } from "../criteria.js";
 import { isOpenRead } from "../decide.js";
 import { fold } from "../fold.js";
@@ -6,7 +7,7 @@ import { isExcepted, overlaps } from "../locks.js";
 import type { RankedGroup } from "../ranking.js";
 import type { EntityRules } from "../rules.js";
 import type { Fact } from "../vocabulary.js";
-import { ALWAYS, allOf, anyOf, firstOf, listUnder, NEVER } from "./condition.js";
+import { ALWAYS, allOf, anyOf, firstOf, NEVER } from "./condition.js";
 import type { Case, Condition, FilterQuery, Has } from "./schema.js";
 import { refuseOversize } from "./size.js";
 

@@ -1,3 +1,4 @@
+import { listUnder } from "../collections.js";
 import type { Case, Condition, Has } from "./schema.js";
 
 /** Every row. */
@@ -42,13 +43,6 @@ export function firstOf(cases: Case[], otherwise: Condition): Condition {
     if (testsIn(plain) <= MOST_PLAIN_TESTS) return plain;
   }
   return cases.length === 0 ? otherwise : { op: "first", cases, otherwise };
-}
-
-/** Adds an item to the list that a map keeps under `key`. */
-export function listUnder<K, T>(lists: Map<K, T[]>, key: K, item: T): void {
-  const list = lists.get(key);
-  if (list) list.push(item);
-  else lists.set(key, [item]);
 }
 
 function choice(when: Condition, result: Condition, rest: Condition): Condition {

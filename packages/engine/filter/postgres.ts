@@ -1,4 +1,4 @@
-import { listUnder } from "./condition.js";
+import { listUnder } from "../collections.js";
 import { type Bind, CODE, type Dialect, type Reading, VALUE } from "./dialect.js";
 
 /** No PostgreSQL text holds these, so no row matches them. Sent, they would be an error or turn into U+FFFD. */

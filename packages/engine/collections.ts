@@ -1,11 +1,15 @@
 /** The value under a key, which is made and stored if there is none. */
-export function obtain<K, V>(table: Map<K, V>, key: K, make: () => V): V {
+export function obtain<K, V>(
+  table: Pick<Map<K, V>, "has" | "get"> & { set(key: K, value: V): unknown },
+  key: K,
+  make: () => V,
+): V {
   if (!table.has(key)) table.set(key, make());
   return table.get(key) as V;
 }
 
 /** Adds an item to the list under a key. */
-export function file<K, V>(table: Map<K, V[]>, key: K, item: V): void {
+export function listUnder<K, V>(table: Map<K, V[]>, key: K, item: V): void {
   const list = table.get(key);
   if (list) list.push(item);
   else table.set(key, [item]);
@@ -31,6 +35,6 @@ export function joinAlong<K extends string, T extends Record<K, string[]>>(
   sameness: (item: T) => unknown,
 ): T[] {
   const alike = new Map<string, T[]>();
-  for (const item of items) file(alike, JSON.stringify(sameness(item)), item);
+  for (const item of items) listUnder(alike, JSON.stringify(sameness(item)), item);
   return [...alike.values()].map((list) => ({ ...(list[0] as T), [along]: list.flatMap((item) => item[along]) }));
 }
