@@ -9,7 +9,7 @@ import { createTelemetry, type Telemetry } from "./telemetry.js";
 export function lambdaServices(name: FunctionName, profile: StoreProfile): Services & Telemetry {
   const tableName = process.env[VARIABLES.table];
   if (!tableName) throw new Error(`Set ${VARIABLES.table} to the name of the table.`);
-  const client = connect({ tableName, endpoint: process.env.RANKGATE_DYNAMODB_ENDPOINT || undefined });
+  const client = connect({ endpoint: process.env.RANKGATE_DYNAMODB_ENDPOINT || undefined });
   return {
     ...createTelemetry(name),
     store: createStore(client, tableName, profile),

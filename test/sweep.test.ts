@@ -6,7 +6,8 @@ import { openTenant } from "../packages/store/store.js";
 import { sweepTenants } from "../packages/store/sweep.js";
 import { headKey, indexKey, itemKey } from "../packages/store/table-keys.js";
 import { bulkyPolicy, failing, rowsOf } from "./fixtures/tenants.js";
-import { allPages, OPERATOR_KEY, ok, openTable, startInstance } from "./support/service.js";
+import { allPages, OPERATOR_KEY, ok, startInstance } from "./support/service.js";
+import { openTable } from "./support/table.js";
 
 const DAY = 86_400_000;
 let table: Awaited<ReturnType<typeof openTable>>;

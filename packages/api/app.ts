@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { Hono, type HonoRequest } from "hono";
 import type { Operation } from "../contract/operation.js";
+import { obtain } from "../engine/collections.js";
 import { invalid } from "../engine/invalid-input.js";
 import { LIMITS } from "../engine/limits.js";
 import { parse } from "../engine/parse.js";
@@ -117,8 +118,11 @@ function noRoute(app: Hono, { method, path }: HonoRequest): Refusal {
   return new Refusal("method_not_allowed", `This route takes ${allow}, not ${method}.`, { headers: { allow } });
 }
 
+const emptyQueries = new Map<object, unknown>();
+
 function readQuery(schema: NonNullable<Operation["query"]>, request: HonoRequest): unknown {
-  const given = request.url.includes("?") ? [...new URL(request.url).searchParams] : [];
+  if (!request.url.includes("?")) return obtain(emptyQueries, schema, () => Object.freeze(parse(schema, {})));
+  const given = [...new URL(request.url).searchParams];
   const query = Object.fromEntries(given);
   const repeated = given.find(([name, value]) => query[name] !== value);
   if (repeated) throw invalid([repeated[0]], "is in the query more than once");

@@ -4,9 +4,7 @@ import { decide, groupsConsulted } from "../engine/decide.js";
 import { explain } from "../engine/explain.js";
 import { InvalidInput } from "../engine/invalid-input.js";
 import { orFault } from "../engine/or-fault.js";
-import type { RankedGroup } from "../engine/ranking.js";
 import { readCheck, type ValidCheck } from "../engine/read-check.js";
-import type { EntityRules } from "../engine/rules.js";
 import { valueAllowance } from "../engine/value-allowance.js";
 import { findUsers } from "../store/directory.js";
 import type { LiveRules } from "../store/live-rules.js";
@@ -29,26 +27,22 @@ export async function decideAll(
   { withTrace = false, now = tenant.now }: { withTrace?: boolean | undefined; now?: number } = {},
 ): Promise<Answer[]> {
   const spend = valueAllowance();
+  const checks: ValidCheck[] = [];
   const read = inputs.map((input) => {
     const check = input instanceof InvalidInput ? input : orFault(() => readCheck(rules.frame.vocabulary, input));
-    if (!(check instanceof InvalidInput)) spend(check);
+    if (check instanceof InvalidInput) return check;
+    spend(check);
+    checks.push(check);
     return check;
   });
-  const checks = read.filter((check): check is ValidCheck => !(check instanceof InvalidInput));
-  const [resolve, rulesOf] = await Promise.all([
-    resolveSubjects(
-      tenant,
-      checks.map(({ subject }) => subject),
-    ),
-    loadRules(rules, checks, groupsConsulted),
-  ]);
+  const [resolve] = await Promise.all([resolveSubjects(tenant, checks), rules.load(checks, groupsConsulted)]);
 
   let traceSteps = 0;
   return read.map((given, at) => {
     if (given instanceof InvalidInput) return refused(given, inputs[at]);
     const fromDirectory = given.subject.responsibilities === undefined;
     const check = fromDirectory ? { ...given, subject: resolve(given.subject) } : given;
-    const result = (withTrace ? explain : decide)(rulesOf(check), check, now);
+    const result = (withTrace ? explain : decide)(rules.forEntity(check.entity), check, now);
     traceSteps += result.trace?.length ?? 0;
     if (traceSteps > MOST_TRACE_STEPS) throw replyTooLarge();
     return { result, check, fromDirectory };
@@ -63,27 +57,12 @@ export function batchOf(answers: readonly Answer[]): Omit<BatchReply, "policyVer
 /** Reads each distinct user once, and gives the function that fills in a subject who brought no responsibilities. */
 export async function resolveSubjects(
   tenant: Tenant,
-  subjects: readonly Subject[],
+  asked: readonly { subject: Subject }[],
 ): Promise<(subject: Subject) => Subject> {
-  const ids = subjects.filter(({ responsibilities }) => !responsibilities).map(({ id }) => id);
+  const ids = asked.filter(({ subject }) => !subject.responsibilities).map(({ subject }) => subject.id);
   const users = ids.length > 0 ? await findUsers(tenant, ids) : undefined;
   return (subject) =>
     subject.responsibilities ? subject : (users?.get(subject.id) ?? { id: subject.id, responsibilities: [] });
-}
-
-/** Loads the list of each entity that is asked about, then the groups that `groupsOf` says will be consulted. */
-export async function loadRules<Asked extends { entity: string }>(
-  rules: LiveRules,
-  asked: readonly Asked[],
-  groupsOf: (rules: EntityRules, one: Asked) => readonly RankedGroup[],
-): Promise<(one: Asked) => EntityRules> {
-  const entities = [...new Set(asked.map(({ entity }) => entity))];
-  const lists = await Promise.all(entities.map((entity) => rules.forEntity(entity)));
-  const rulesOf = ({ entity }: Asked): EntityRules => lists[entities.indexOf(entity)] as EntityRules;
-  const groups = new Set<RankedGroup>();
-  for (const one of asked) for (const group of groupsOf(rulesOf(one), one)) groups.add(group);
-  await rules.loadGrants(groups);
-  return rulesOf;
 }
 
 function refused(fault: InvalidInput, input: unknown): Answer {

@@ -1,7 +1,8 @@
 import { hash, randomBytes, timingSafeEqual } from "node:crypto";
 import type { ApiKey, IssuedKey, NewKey } from "../contract/keys.js";
-import { PARSED_WEIGHT, readItem, readView, type View } from "./items.js";
+import { readItem, readView, type View } from "./items.js";
 import type { Tenant } from "./store.js";
+import { weighed } from "./weight.js";
 
 /** A key as the table holds it. The secret has 256 random bits, so a fast hash is as safe as a slow one. */
 export interface StoredKey extends ApiKey {
@@ -12,10 +13,8 @@ const SECRET = /^rg_([a-z0-9-]{1,40})_[0-9a-f]{64}$/;
 
 const RING: View<StoredKey[], { key: ApiKey; digest: Uint8Array }[]> = {
   name: "ring",
-  build: (keys, jsonLength) => ({
-    value: keys.map((key) => ({ key: withoutHash(key), digest: new Uint8Array(Buffer.from(key.hash, "base64url")) })),
-    bytes: jsonLength * PARSED_WEIGHT,
-  }),
+  build: (keys) =>
+    weighed(keys.map((key) => ({ key: withoutHash(key), digest: new Uint8Array(Buffer.from(key.hash, "base64url")) }))),
 };
 
 /** Makes a key: what to show once, and what to store. */

@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { CreateTableCommand, DescribeTableCommand, type DynamoDBClient } from "@aws-sdk/client-dynamodb";
+import { CreateTableCommand, DescribeTableCommand } from "@aws-sdk/client-dynamodb";
+import type { TableClient } from "./connection.js";
 
 const MOST_WAIT_MS = 60_000;
 
 /** Creates the table if it is missing, and waits until it can be used. On AWS, the stack creates it instead. */
-export async function ensureTable(client: DynamoDBClient, TableName: string): Promise<void> {
+export async function ensureTable(client: TableClient, TableName: string): Promise<void> {
   const abortSignal = AbortSignal.timeout(MOST_WAIT_MS);
   for (;;) {
     const described = await client

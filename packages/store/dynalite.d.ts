@@ -1,6 +1,25 @@
-declare module "dynalite" {
-  import type { Server } from "node:http";
+// The parts of dynalite that `engine-client.ts` uses. They are not its public surface, so its version is pinned.
 
-  /** A server that speaks DynamoDB's protocol, on LevelDB at `path` or else in memory. */
-  export default function dynalite(options: { path?: string; createTableMs?: number }): Server;
+declare module "dynalite/db/index.js" {
+  import type { Readable } from "node:stream";
+
+  export type Callback = (error: unknown, value?: unknown) => void;
+
+  export interface Database {
+    /** LevelDB, to which dynalite has added callbacks and streams. */
+    db: {
+      open(options: { maxOpenFiles: number }): Promise<void>;
+      close(): Promise<void>;
+      get(key: string, callback: Callback): void;
+      getSync(key: string): unknown;
+      values(range: object): AsyncIterable<unknown>;
+      createValueStream(range: object): Readable;
+    };
+  }
+
+  export function create(options: { path: string | undefined; createTableMs: number }): Database;
+}
+
+declare module "dynalite/validations/index.js" {
+  export function checkValidations(input: unknown, types: unknown, custom: unknown, database: unknown): void;
 }

@@ -1,4 +1,6 @@
-import { type DynamoDBClient, paginateScan } from "@aws-sdk/client-dynamodb";
+import { ScanCommand } from "@aws-sdk/client-dynamodb";
+import { type Attributes, attributesOf, rowOf } from "./attributes.js";
+import type { TableClient } from "./connection.js";
 import type { Store } from "./store.js";
 import { TTL_ATTRIBUTE } from "./table-keys.js";
 
@@ -6,25 +8,26 @@ const ROWS_SCANNED_AT_ONCE = 200;
 
 /** Does for a table without a time-to-live what DynamoDB does by itself. Gives the number of rows removed. */
 export async function removeExpired(
-  client: DynamoDBClient,
+  client: TableClient,
   TableName: string,
   store: Store,
   now: number,
 ): Promise<number> {
-  const pages = paginateScan(
-    { client, pageSize: ROWS_SCANNED_AT_ONCE },
-    {
-      TableName,
-      ProjectionExpression: "pk, sk",
-      FilterExpression: "#expires <= :now",
-      ExpressionAttributeNames: { "#expires": TTL_ATTRIBUTE },
-      ExpressionAttributeValues: { ":now": { N: String(Math.floor(now / 1000)) } },
-    },
-  );
+  const scan = {
+    TableName,
+    Limit: ROWS_SCANNED_AT_ONCE,
+    ProjectionExpression: "pk, sk",
+    FilterExpression: "#expires <= :now",
+    ExpressionAttributeNames: { "#expires": TTL_ATTRIBUTE },
+    ExpressionAttributeValues: attributesOf({ ":now": Math.floor(now / 1000) }),
+  };
   let removed = 0;
-  for await (const { Items = [] } of pages) {
-    await store.table.deleteAll(Items.map(({ pk, sk }) => ({ pk: String(pk?.S), sk: String(sk?.S) })));
+  let ExclusiveStartKey: Attributes | undefined;
+  do {
+    const { Items = [], LastEvaluatedKey } = await client.send(new ScanCommand({ ...scan, ExclusiveStartKey }));
+    await store.table.deleteAll(Items.map(rowOf));
     removed += Items.length;
-  }
+    ExclusiveStartKey = LastEvaluatedKey;
+  } while (ExclusiveStartKey);
   return removed;
 }

@@ -28,6 +28,11 @@ export class ItemCache {
     return this.kept.calculatedSize;
   }
 
+  /** The value under a key, if it is kept. */
+  get<T>(key: string): T | undefined {
+    return this.kept.get(key)?.value as T | undefined;
+  }
+
   /** A value for each key. `load` is given the positions of the keys that are neither kept nor on their way. */
   async getAll<T>(keys: readonly string[], load: (positions: number[]) => Promise<Weighed<T>[]>): Promise<T[]> {
     const entries = keys.map((key) => this.kept.get(key));

@@ -13,11 +13,8 @@ export type Ref<T = unknown> = string & { readonly holds?: T };
 /** A form in which an item is cached. `name` tells it from the other forms of the same item. */
 export interface View<Stored, Built> {
   name: string;
-  build(stored: Stored, jsonLength: number): Weighed<Built>;
+  build(stored: Stored): Weighed<Built>;
 }
-
-/** Parsed JSON that is mostly long texts takes up to about this many times the length of its text. */
-export const PARSED_WEIGHT = 5;
 
 const AS_STORED: View<unknown, unknown> = {
   name: "json",
@@ -30,14 +27,14 @@ export function readViews<Stored, Built>(
   refs: readonly Ref<Stored>[],
   view: View<Stored, Built>,
 ): Promise<Built[]> {
-  const keys = refs.map((ref) => `${head.uid}${ref}${view.name}`);
+  const keys = refs.map((ref) => cacheKey(head, ref, view));
   return store.cache.getAll(keys, async (positions) => {
     const texts = await fetchItems(
       store.table,
       head,
       positions.map((position) => refs[position] as string),
     );
-    return texts.map((json) => view.build(JSON.parse(json), json.length));
+    return texts.map((json) => view.build(JSON.parse(json)));
   });
 }
 
@@ -47,7 +44,16 @@ export async function readView<Stored, Built>(
   ref: Ref<Stored>,
   view: View<Stored, Built>,
 ): Promise<Built> {
-  return (await readViews(tenant, [ref], view))[0] as Built;
+  return keptView(tenant, ref, view) ?? ((await readViews(tenant, [ref], view))[0] as Built);
+}
+
+/** An item's view if the cache has it, with no wait. */
+export function keptView<Stored, Built>(
+  { store, head }: Tenant,
+  ref: Ref<Stored>,
+  view: View<Stored, Built>,
+): Built | undefined {
+  return store.cache.get(cacheKey(head, ref, view));
 }
 
 /** Items as they were stored. */
@@ -98,6 +104,10 @@ export class NewItems {
       splitThenDeflate(json).map((part, at) => ({ ...itemKey(tenant, ref, at), ...part, writtenAt })),
     );
   }
+}
+
+function cacheKey({ uid }: TenantName, ref: Ref, view: { name: string }): string {
+  return `${uid}${ref}${view.name}`;
 }
 
 function addressOf(json: string): string {

@@ -1,20 +1,21 @@
+import { obtain } from "../engine/collections.js";
 import { compileGrants, type GroupGrants } from "../engine/grants.js";
 import type { Group, PolicyFrame } from "../engine/policy-schema.js";
 import { type RankedGroup, type Ranking, rankGroups } from "../engine/ranking.js";
-import { compileFrame, type EntityRules, type Frame, locksOn } from "../engine/rules.js";
+import { compileFrame, type EntityRules, type Frame, locksOn, type Rules } from "../engine/rules.js";
 import { covers } from "../engine/vocabulary.js";
-import { type Ref, readItem, readView, readViews, type View } from "./items.js";
+import { keptView, type Ref, readItem, readView, readViews, type View } from "./items.js";
 import type { ListEntry } from "./policy-items.js";
 import type { Tenant } from "./store.js";
 import { weighed } from "./weight.js";
 
-/** The live policy for one request, loaded only as far as that request's checks reach. */
-export interface LiveRules {
-  frame: Frame;
-  /** Loads the entity's list. The entity must be in the frame's vocabulary. */
-  forEntity(entity: string): Promise<EntityRules>;
-  /** Loads these groups' grants, after which their entity's `grantsOf` has them. */
-  loadGrants(groups: Iterable<RankedGroup>): Promise<void>;
+/** The groups whose grants one question may read. */
+type GroupsOf<Asked> = (rules: EntityRules, asked: Asked) => readonly RankedGroup[];
+
+/** The live policy, loaded only as far as it is asked about. `forEntity` and `grantsOf` give only what is loaded. */
+export interface LiveRules extends Rules {
+  /** Loads the list of each entity, which must be in the vocabulary, then the grants of the groups that are named. */
+  load<Asked extends { entity: string }>(asked: readonly Asked[], groupsOf: GroupsOf<Asked>): Promise<void>;
 }
 
 interface CompiledFrame {
@@ -53,42 +54,72 @@ const FRAME: View<PolicyFrame, CompiledFrame> = {
   },
 };
 
-const GRANTS: View<Group, GroupGrants> = { name: "grants", build: ({ grants }) => weighed(compileGrants(grants)) };
+const GRANTS: View<Group, GroupGrants> = {
+  name: "grants",
+  build: ({ grants }) => weighed(compileGrants(grants), { isCompiled: true }),
+};
 
-/** Opens the tenant's live policy. */
-export async function openRules(tenant: Tenant): Promise<LiveRules> {
+const opened = new WeakMap<Tenant, Promise<LiveRules>>();
+
+/** Opens the tenant's live policy, once for all the requests that share a read of its head. */
+export function openRules(tenant: Tenant): Promise<LiveRules> {
+  return obtain(opened, tenant, () => open(tenant));
+}
+
+async function open(tenant: Tenant): Promise<LiveRules> {
   const { policy } = tenant.head;
   const [compiled, lists] = await Promise.all([readView(tenant, policy.frame, FRAME), readItem(tenant, policy.lists)]);
   const { frame } = compiled;
-  const loaded = new Map<RankedGroup, GroupGrants>();
+  const listLoads = new Map<string, Promise<void>>();
+  const byEntity = new Map<string, EntityRules>();
+  const byGroup = new Map<RankedGroup, GroupGrants>();
+  const forEntity = (entity: string): EntityRules => byEntity.get(entity) ?? notLoaded(`list of ${entity}`);
+  const grantsOf = (group: RankedGroup): GroupGrants => byGroup.get(group) ?? notLoaded(`group ${group.code}`);
 
-  function grantsOf(group: RankedGroup): GroupGrants {
-    const grants = loaded.get(group);
-    if (grants === undefined) throw new Error(`The grants of ${group.code} were not loaded.`);
-    return grants;
+  async function loadList(entity: string): Promise<void> {
+    const list = lists.find(([name]) => name === entity)?.[1];
+    if (list === undefined) throw new Error(`The policy has no list for "${entity}".`);
+    const whole = await readView(tenant, list, listView(compiled, undefined));
+    const { ranking } = whole.partlyCovered.has(entity)
+      ? await readView(tenant, list, listView(compiled, entity))
+      : whole;
+    byEntity.set(entity, { frame, ranking, locks: compiled.locks.get(entity) as EntityRules["locks"], grantsOf });
+  }
+
+  function isAtHand(group: RankedGroup): boolean {
+    if (byGroup.has(group)) return true;
+    const grants = keptView(tenant, refOf(group), GRANTS);
+    if (grants) byGroup.set(group, grants);
+    return grants !== undefined;
+  }
+
+  async function loadGrants(groups: RankedGroup[]): Promise<void> {
+    const grants = await readViews(tenant, groups.map(refOf), GRANTS);
+    for (const [at, group] of groups.entries()) byGroup.set(group, grants[at] as GroupGrants);
   }
 
   return {
     frame,
-    async forEntity(entity) {
-      const list = lists.find(([name]) => name === entity)?.[1];
-      if (list === undefined) throw new Error(`The policy has no list for "${entity}".`);
-      const whole = await readView(tenant, list, listView(compiled, undefined));
-      const { ranking } = whole.partlyCovered.has(entity)
-        ? await readView(tenant, list, listView(compiled, entity))
-        : whole;
-      return { frame, ranking, locks: compiled.locks.get(entity) as EntityRules["locks"], grantsOf };
-    },
-    async loadGrants(groups) {
-      const wanted = [...groups];
-      const grants = await readViews(
-        tenant,
-        wanted.map((group) => groupRefs.get(group) as Ref<Group>),
-        GRANTS,
-      );
-      for (const [at, group] of wanted.entries()) loaded.set(group, grants[at] as GroupGrants);
+    forEntity,
+    async load(asked, groupsOf) {
+      const entities = new Set<string>();
+      for (const { entity } of asked) entities.add(entity);
+      await Promise.all([...entities].map((entity) => obtain(listLoads, entity, () => loadList(entity))));
+      const lacking = new Set<RankedGroup>();
+      for (const one of asked) {
+        for (const group of groupsOf(forEntity(one.entity), one)) if (!isAtHand(group)) lacking.add(group);
+      }
+      if (lacking.size > 0) await loadGrants([...lacking]);
     },
   };
+}
+
+function refOf(group: RankedGroup): Ref<Group> {
+  return groupRefs.get(group) as Ref<Group>;
+}
+
+function notLoaded(part: string): never {
+  throw new Error(`The ${part} was not loaded.`);
 }
 
 /** A list as one entity sees it, or with `undefined`, whole. */
@@ -104,7 +135,10 @@ function listView({ frame, serial }: CompiledFrame, entity: string | undefined):
       const isPartlyCovered = (name: string): boolean =>
         entries.some(({ entities }) => !covers(vocabulary, entities, name));
       const partlyCovered = new Set([...vocabulary.entities.keys()].filter(isPartlyCovered));
-      const { value, bytes } = weighed({ ranking, partlyCovered }, vocabulary.facts.values());
+      const { value, bytes } = weighed(
+        { ranking, partlyCovered },
+        { shared: vocabulary.facts.values(), isCompiled: true },
+      );
       return { value, bytes: bytes + BYTES_PER_GROUP_REF * ranking.groups.length };
     },
   };

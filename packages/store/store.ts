@@ -1,4 +1,4 @@
-import type { DynamoDBClient } from "@aws-sdk/client-dynamodb";
+import type { TableClient } from "./connection.js";
 import type { Head } from "./head.js";
 import { HeadReader } from "./head-reader.js";
 import { ItemCache } from "./item-cache.js";
@@ -18,12 +18,15 @@ export interface Store {
   writers: Map<string, Promise<unknown>>;
 }
 
-/** One tenant as of one read of its head. Everything reached through it belongs to that tenant and that moment. */
+/**
+ * One tenant as of one read of its head. Everything reached through it belongs to that tenant and that moment, and the
+ * requests that shared the read share it.
+ */
 export interface Tenant {
-  store: Store;
-  head: Head;
+  readonly store: Store;
+  readonly head: Head;
   /** When the head was read: the time at which a request's checks are decided. */
-  now: number;
+  readonly now: number;
 }
 
 /** How a store is tuned for its work. */
@@ -41,20 +44,20 @@ export const DECISION_PROFILE: StoreProfile = { patience: { attemptMs: 500, tota
 export const MANAGEMENT_PROFILE: StoreProfile = { patience: { attemptMs: 4_000, totalMs: 8_000 }, cacheBytes: 48 * MB };
 
 /** A store on the named table. */
-export function createStore(client: DynamoDBClient, tableName: string, { patience, cacheBytes }: StoreProfile): Store {
+export function createStore(client: TableClient, tableName: string, { patience, cacheBytes }: StoreProfile): Store {
   const table = new Table(client, tableName, patience);
-  return {
+  const store: Store = {
     table,
     cache: new ItemCache(cacheBytes),
-    heads: new HeadReader(table),
+    heads: new HeadReader(table, (head, now) => ({ store, head, now })),
     log: new LogWriter(table),
     rates: new RateLimiter(table),
     writers: new Map(),
   };
+  return store;
 }
 
 /** The tenant as it is now, if there is one. With `allowStale`, as it was within its `maxStalenessMs`. */
-export async function openTenant(store: Store, tenantId: string, allowStale = false): Promise<Tenant | undefined> {
-  const { head, at } = await (allowStale ? store.heads.freshEnough(tenantId) : store.heads.fresh(tenantId));
-  return head && { store, head, now: at };
+export function openTenant(store: Store, tenantId: string, allowStale = false): Promise<Tenant | undefined> {
+  return allowStale ? store.heads.freshEnough(tenantId) : store.heads.fresh(tenantId);
 }

@@ -1,21 +1,21 @@
-import type { DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import {
-  BatchGetCommand,
-  BatchWriteCommand,
-  type BatchWriteCommandInput,
-  DeleteCommand,
-  DynamoDBDocumentClient,
-  GetCommand,
-  PutCommand,
+  BatchGetItemCommand,
+  BatchWriteItemCommand,
+  DeleteItemCommand,
+  GetItemCommand,
+  PutItemCommand,
   QueryCommand,
-  UpdateCommand,
-} from "@aws-sdk/lib-dynamodb";
+  UpdateItemCommand,
+  type WriteRequest,
+} from "@aws-sdk/client-dynamodb";
 import pMap from "p-map";
+import { type Attributes, attributesOf, keyOf, rowOf, type Value } from "./attributes.js";
+import type { TableClient } from "./connection.js";
 import { type Patience, retry } from "./retry.js";
 import { type RowKey, TTL_ATTRIBUTE } from "./table-keys.js";
 
 /** A row of the table. What callers wrote is only ever held as text or bytes, never as nested attributes. */
-export type Row = RowKey & Record<string, string | number | Uint8Array | undefined>;
+export type Row = RowKey & Record<string, Value | undefined>;
 
 /** A condition on one attribute of the stored row. `undefined` requires that there is no such row. */
 export type Condition = { attribute: string; equals: string | number | undefined };
@@ -30,28 +30,22 @@ export interface Range {
   attributes?: readonly string[];
 }
 
-type WriteRequest = NonNullable<BatchWriteCommandInput["RequestItems"]>[string][number];
-
 const BATCHES_AT_ONCE = 8;
 
 /** The single table. Every read is strongly consistent; every call is retried, and ends in time or throws. */
 export class Table {
-  private readonly documents: DynamoDBDocumentClient;
-
   constructor(
-    client: DynamoDBClient,
+    private readonly client: TableClient,
     private readonly name: string,
     private readonly patience: Patience,
-  ) {
-    this.documents = DynamoDBDocumentClient.from(client, { marshallOptions: { removeUndefinedValues: true } });
-  }
+  ) {}
 
   async get(key: RowKey): Promise<Row | undefined> {
-    const input = { TableName: this.name, Key: key, ConsistentRead: true };
+    const input = { TableName: this.name, Key: keyOf(key), ConsistentRead: true };
     const { Item } = await retry(this.patience, (abortSignal) =>
-      this.documents.send(new GetCommand(input), { abortSignal }),
+      this.client.send(new GetItemCommand(input), { abortSignal }),
     );
-    return Item as Row | undefined;
+    return Item && rowOf(Item);
   }
 
   /** A row for each key, in order. `undefined` means that the table said there is none, never that it did not say. */
@@ -60,50 +54,50 @@ export class Table {
     if (only && keys.length === 1) return [await this.get(only)];
     const nameOf = ({ pk, sk }: RowKey): string => `${pk} ${sk}`;
     const found = new Map<string, Row>();
-    const distinct = [...new Map(keys.map((key) => [nameOf(key), key])).values()];
+    const distinct = [...new Map(keys.map((key) => [nameOf(key), keyOf(key)])).values()];
     await this.inBatches(distinct, 100, async (Keys, abortSignal) => {
-      const command = new BatchGetCommand({ RequestItems: { [this.name]: { Keys, ConsistentRead: true } } });
-      const { Responses, UnprocessedKeys } = await this.documents.send(command, { abortSignal });
-      for (const row of (Responses?.[this.name] ?? []) as Row[]) found.set(nameOf(row), row);
-      return UnprocessedKeys?.[this.name]?.Keys as RowKey[] | undefined;
+      const command = new BatchGetItemCommand({ RequestItems: { [this.name]: { Keys, ConsistentRead: true } } });
+      const { Responses, UnprocessedKeys } = await this.client.send(command, { abortSignal });
+      for (const row of (Responses?.[this.name] ?? []).map(rowOf)) found.set(nameOf(row), row);
+      return UnprocessedKeys?.[this.name]?.Keys;
     });
     return keys.map((key) => found.get(nameOf(key)));
   }
 
   /** Whether the condition held. A retry may fail it on its own earlier write, so a `false` calls for a look. */
   put(row: Row, condition?: Condition): Promise<boolean> {
-    const input = { TableName: this.name, Item: row, ...expressionOf(condition) };
-    return retry(this.patience, (abortSignal) => held(this.documents.send(new PutCommand(input), { abortSignal })));
+    const input = { TableName: this.name, Item: attributesOf(row), ...expressionOf(condition) };
+    return retry(this.patience, (abortSignal) => held(this.client.send(new PutItemCommand(input), { abortSignal })));
   }
 
   /** Whether the condition held. */
-  delete({ pk, sk }: RowKey, condition?: Condition): Promise<boolean> {
-    const input = { TableName: this.name, Key: { pk, sk }, ...expressionOf(condition) };
-    return retry(this.patience, (abortSignal) => held(this.documents.send(new DeleteCommand(input), { abortSignal })));
+  delete(key: RowKey, condition?: Condition): Promise<boolean> {
+    const input = { TableName: this.name, Key: keyOf(key), ...expressionOf(condition) };
+    return retry(this.patience, (abortSignal) => held(this.client.send(new DeleteItemCommand(input), { abortSignal })));
   }
 
   putAll(rows: readonly Row[]): Promise<void> {
-    return this.writeAll(rows.map((Item) => ({ PutRequest: { Item } })));
+    return this.writeAll(rows.map((row) => ({ PutRequest: { Item: attributesOf(row) } })));
   }
 
   deleteAll(keys: readonly RowKey[]): Promise<void> {
-    return this.writeAll(keys.map(({ pk, sk }) => ({ DeleteRequest: { Key: { pk, sk } } })));
+    return this.writeAll(keys.map((key) => ({ DeleteRequest: { Key: keyOf(key) } })));
   }
 
   /** Adds to a counter, and gives its new total. A retry after a lost reply adds twice. */
   async add(key: RowKey, amount: number, expires: number): Promise<number> {
     const input = {
       TableName: this.name,
-      Key: key,
+      Key: keyOf(key),
       UpdateExpression: "ADD #total :amount SET #expires = :expires",
       ExpressionAttributeNames: { "#total": "total", "#expires": TTL_ATTRIBUTE },
-      ExpressionAttributeValues: { ":amount": amount, ":expires": expires },
+      ExpressionAttributeValues: attributesOf({ ":amount": amount, ":expires": expires }),
       ReturnValues: "UPDATED_NEW" as const,
     };
     const reply = await retry(this.patience, (abortSignal) =>
-      this.documents.send(new UpdateCommand(input), { abortSignal }),
+      this.client.send(new UpdateItemCommand(input), { abortSignal }),
     );
-    return Number(reply.Attributes?.total);
+    return Number(reply.Attributes?.total?.N);
   }
 
   /** The rows of a range, a page read at a time. Only the lack of a next key ends it: a page may be empty. */
@@ -113,12 +107,12 @@ export class Table {
   ): AsyncGenerator<Row> {
     if (from > to) return;
     const projected = attributes && ["pk", "sk", ...attributes];
-    let ExclusiveStartKey: Record<string, unknown> | undefined;
+    let ExclusiveStartKey: Attributes | undefined;
     do {
       const input = {
         TableName: this.name,
         KeyConditionExpression: "pk = :pk AND sk BETWEEN :from AND :to",
-        ExpressionAttributeValues: { ":pk": pk, ":from": from, ":to": to },
+        ExpressionAttributeValues: attributesOf({ ":pk": pk, ":from": from, ":to": to }),
         ProjectionExpression: projected?.map((name) => `#${name}`).join(),
         ExpressionAttributeNames: projected && Object.fromEntries(projected.map((name) => [`#${name}`, name])),
         ConsistentRead: true,
@@ -127,17 +121,17 @@ export class Table {
         ExclusiveStartKey,
       };
       const page = await retry(this.patience, (abortSignal) =>
-        this.documents.send(new QueryCommand(input), { abortSignal }),
+        this.client.send(new QueryCommand(input), { abortSignal }),
       );
-      yield* (page.Items ?? []) as Row[];
+      yield* (page.Items ?? []).map(rowOf);
       ExclusiveStartKey = page.LastEvaluatedKey;
     } while (ExclusiveStartKey);
   }
 
   private writeAll(requests: WriteRequest[]): Promise<void> {
     return this.inBatches(requests, 25, async (batch, abortSignal) => {
-      const command = new BatchWriteCommand({ RequestItems: { [this.name]: batch } });
-      return (await this.documents.send(command, { abortSignal })).UnprocessedItems?.[this.name];
+      const command = new BatchWriteItemCommand({ RequestItems: { [this.name]: batch } });
+      return (await this.client.send(command, { abortSignal })).UnprocessedItems?.[this.name];
     });
   }
 
@@ -173,7 +167,7 @@ function expressionOf(condition: Condition | undefined): object {
     : {
         ConditionExpression: "#attribute = :expected",
         ExpressionAttributeNames,
-        ExpressionAttributeValues: { ":expected": condition.equals },
+        ExpressionAttributeValues: attributesOf({ ":expected": condition.equals }),
       };
 }
 

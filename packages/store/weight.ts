@@ -6,6 +6,7 @@ const STRING = 24;
 const OBJECT = 32;
 const ARRAY = 48;
 const TABLE = 80;
+const BYTE_ARRAY = 256;
 /** An empty object has room for four properties, and an empty `Map` or `Set` for four entries. */
 const LEAST_ROOM = 4;
 /** A list that has been pushed to has room for about this many more items, and half as many again as it has. */
@@ -14,26 +15,35 @@ const SPARE_ITEMS = 8;
 const NEW_KEY = 96;
 const TWO_BYTE_TEXT = /[^\0-\xff]/;
 
+interface Weighing {
+  /** Parts that something else keeps. */
+  shared?: Iterable<object>;
+  /** Whether our code, and no caller, chose the keys of all its objects, so that they cost nothing more. */
+  isCompiled?: boolean;
+}
+
 /**
- * A value with an estimate of the memory that it keeps, apart from `shared`. It goes by the value's structure,
+ * A value with an estimate of the memory that it keeps. It goes by the value's structure,
  * because the same length of JSON can take from one to many times as much once it is compiled.
  */
-export function weighed<T>(value: T, shared: Iterable<object> = []): Weighed<T> {
+export function weighed<T>(value: T, { shared = [], isCompiled = false }: Weighing = {}): Weighed<T> {
   const seen = new Set<object>(shared);
   const keys = new Set<string>();
 
   function weigh(part: unknown): number {
+    if (part === "") return 0;
     if (typeof part === "string") return STRING + part.length * (TWO_BYTE_TEXT.test(part) ? 2 : 1);
     if (typeof part === "number") return part === (part | 0) ? 0 : 2 * SLOT;
     if (typeof part !== "object" || part === null || seen.has(part)) return 0;
     if (Array.isArray(part)) return ARRAY + SLOT * roomIn(part) + weighAll(part);
+    if (part instanceof Uint8Array) return BYTE_ARRAY + part.length;
     if (part instanceof Set) return TABLE + 20 * roomFor(part.size) + weighAll(part);
     if (part instanceof Map) return TABLE + 28 * roomFor(part.size) + weighAll(part.keys()) + weighAll(part.values());
     let bytes = 0;
     let size = 0;
     for (const key in part) {
       size++;
-      if (!keys.has(key)) bytes += NEW_KEY + weigh(key);
+      if (!isCompiled && !keys.has(key)) bytes += NEW_KEY + weigh(key);
       keys.add(key);
       bytes += weigh((part as Record<string, unknown>)[key]);
     }

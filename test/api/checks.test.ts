@@ -123,7 +123,7 @@ describe("table calls", () => {
     const late = await Promise.all(Array.from({ length: 10 }, ask));
     expect((await early).body.allowed).toBe(true);
     expect(late.map(({ body }) => body.reason)).toEqual(Array(10).fill("no_group"));
-    expect(other.calls.filter(({ input }) => input.Key?.pk.startsWith("head#"))).toHaveLength(1);
+    expect(other.calls.filter(({ input }) => input.Key?.pk.S.startsWith("head#"))).toHaveLength(1);
     await other.close();
   });
 

@@ -14,7 +14,7 @@ const asks = (id, responsibility, recordId, entity = "organization") => ({
   record: { id: recordId, createdByModule: "CRM" },
 });
 const logWrites = () =>
-  service.calls.filter(({ command, input }) => command === "PutItem" && input.Item.pk.startsWith("log#"));
+  service.calls.filter(({ command, input }) => command === "PutItem" && input.Item.pk.S.startsWith("log#"));
 const recordIds = async (admin, query = "") =>
   (await allPages(admin, `GET /v1/decisions?${query}`)).map(({ check }) => check.record.id);
 const travelTo = (now) => vi.useFakeTimers({ toFake: ["Date"], now, shouldAdvanceTime: true });
@@ -76,7 +76,7 @@ test("pages have no gap or repeat, across partitions and packs, while more is be
     }));
     await Promise.all(batches.map(async (batch) => ok(await admin("POST /v1/checks", batch))));
   }
-  expect(new Set(logWrites().map(({ input }) => input.Item.pk)).size).toBeGreaterThan(2);
+  expect(new Set(logWrites().map(({ input }) => input.Item.pk.S)).size).toBeGreaterThan(2);
   const seen = [];
   for (let cursor = ""; cursor !== null; ) {
     const page = ok(await admin(`GET /v1/decisions?limit=7${cursor && `&cursor=${cursor}`}`));

@@ -101,7 +101,7 @@ test("it holds 100,000 users and no more, and a batch reads each bucket once", a
   expect(results.map(({ allowed }) => allowed)).toEqual(checks.map((_, at) => at % 2 === 1));
   const read = cold.calls
     .flatMap(({ input }) => input.Key ?? Object.values(input.RequestItems)[0].Keys)
-    .map(({ sk }) => sk);
+    .map(({ sk }) => sk.S);
   expect(new Set(read).size).toBe(read.length);
   await cold.close();
 });

@@ -187,7 +187,7 @@ test("changing one group writes only the items that change", async () => {
   const written = service.calls
     .filter(({ command }) => command === "BatchWriteItem")
     .flatMap(({ input }) => Object.values(input.RequestItems).flat())
-    .filter(({ PutRequest }) => PutRequest.Item.pk.startsWith("item#"));
+    .filter(({ PutRequest }) => PutRequest.Item.pk.S.startsWith("item#"));
   // The group, its entity's list, the table of lists, the outline, the commit and its detail.
   expect(written).toHaveLength(6);
 });
@@ -223,8 +223,8 @@ test("a policy at every limit publishes and decides, in rows that DynamoDB would
     .filter(({ command }) => command === "BatchWriteItem")
     .flatMap(({ input }) => Object.values(input.RequestItems).flat())
     .map(({ PutRequest: { Item } }) => Item);
-  expect(parts.some((part) => part.parts > 1)).toBe(true);
-  expect(Math.max(...parts.map(({ json, deflated }) => Buffer.byteLength(json ?? deflated ?? "")))).toBeLessThan(
+  expect(parts.some((part) => part.parts?.N > 1)).toBe(true);
+  expect(Math.max(...parts.map(({ json, deflated }) => Buffer.byteLength(json?.S ?? deflated?.B ?? "")))).toBeLessThan(
     390_000,
   );
 

@@ -10,12 +10,11 @@ import { interleaved, median, rounded } from "./support/statistics.mjs";
 const ROUNDS = 31;
 
 const BARE = `
-import { DynamoDBClient } from "@aws-sdk/client-dynamodb";
-import { DynamoDBDocumentClient, GetCommand } from "@aws-sdk/lib-dynamodb";
+import { DynamoDBClient, GetItemCommand } from "@aws-sdk/client-dynamodb";
 import { Hono } from "hono";
 import { handle } from "hono/aws-lambda";
-const table = DynamoDBDocumentClient.from(new DynamoDBClient({}));
-export const handler = handle(new Hono().post("/", async (c) => c.json(await table.send(new GetCommand(await c.req.json())))));`;
+const table = new DynamoDBClient({});
+export const handler = handle(new Hono().post("/", async (c) => c.json(await table.send(new GetItemCommand(await c.req.json())))));`;
 
 const kilobytesBeside = (entry) =>
   readdirSync(dirname(entry))

@@ -4,11 +4,11 @@ import { fileURLToPath } from "node:url";
 import { CreateTableCommand } from "@aws-sdk/client-dynamodb";
 import { connect } from "../../packages/store/connection.js";
 import { ensureTable } from "../../packages/store/create-table.js";
-import { openMemoryTable } from "../../packages/store/embedded.js";
 import { isAllowed, REGION } from "../support/iam.js";
 import { startFunction, startGateway, startTableProxy } from "../support/lambda.js";
 import { startSecretStore } from "../support/secrets.js";
 import { OPERATOR_KEY, requester } from "../support/service.js";
+import { openMemoryTable } from "../support/table.js";
 
 export const NODE_24 = fileURLToPath(new URL("node24/node_modules/node/bin/node", import.meta.url));
 if (!existsSync(NODE_24)) throw new Error("Node 24 is not installed. Run npm ci in test/ci/node24.");

@@ -25,8 +25,8 @@ async function addTenant(policy, users = []) {
 }
 
 async function measure(plan) {
-  const { tableName, socketPath, endpoint } = service.table;
-  const input = JSON.stringify({ table: { tableName, socketPath, endpoint }, ...plan });
+  const { tableName, endpoint } = service.table;
+  const input = JSON.stringify({ table: { tableName, endpoint }, ...plan });
   const { stdout, stderr } = await start(process.execPath, ["--expose-gc", PROBE], { input }).ended;
   expect(stderr).toBe("");
   return JSON.parse(stdout);

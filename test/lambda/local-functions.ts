@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { afterAll } from "vitest";
 import { isDecisionPath } from "../../packages/contract/operation.js";
-import { openMemoryTable } from "../../packages/store/embedded.js";
 import { BUILT_FUNCTIONS, startFunction, startGateway, startTableProxy } from "../support/lambda.js";
+import { openMemoryTable } from "../support/table.js";
 
 // Both built functions behind a gateway, on an empty table, until the test file ends.
 export async function startFunctions(secretSettings) {

@@ -103,10 +103,10 @@ export async function startFaultProxy(table, random = seededRandom(1)) {
   return proxy;
 }
 
-function forward({ socketPath, endpoint = "http://127.0.0.1" }, agent, { "content-length": _, ...headers }, input) {
+function forward({ endpoint }, agent, { "content-length": _, ...headers }, input) {
   return new Promise((resolve, reject) => {
     const read = async (reply) => ({ status: reply.statusCode, body: JSON.parse(await buffer(reply)) });
-    httpRequest(endpoint, { socketPath, agent, method: "POST", headers }, (reply) => resolve(read(reply)))
+    httpRequest(endpoint, { agent, method: "POST", headers }, (reply) => resolve(read(reply)))
       .on("error", reject)
       .end(JSON.stringify(input));
   });

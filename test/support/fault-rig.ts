@@ -1,6 +1,7 @@
 import { onTestFinished } from "vitest";
 import { startFaultProxy } from "./fault-proxy.js";
-import { openTable, startInstance } from "./service.js";
+import { startInstance } from "./service.js";
+import { openTable } from "./table.js";
 
 // A table for one test, with `sound`, an instance that reaches it directly, and `faulty` ones behind the proxy.
 export async function startRig({ instances = 1, random, ...options } = {}) {

@@ -95,10 +95,10 @@ export function startGateway(functionFor) {
   });
 }
 
-// A loopback port for the embedded table. `refusalOf(call)` may give a reason to deny a call.
-export function startTableProxy({ socketPath }, refusalOf = () => undefined) {
+// Stands before a table as IAM does. `refusalOf(call)` may give a reason to deny a call.
+export function startTableProxy({ endpoint }, refusalOf = () => undefined) {
   return listenAsAws("dynamodb", refusalOf, (_, { method, url: path, headers }, outgoing, body) => {
-    request({ socketPath, method, path, headers }, (reply) =>
+    request(endpoint, { method, path, headers }, (reply) =>
       reply.pipe(outgoing.writeHead(reply.statusCode, reply.headers)),
     )
       .on("error", () => outgoing.destroy())

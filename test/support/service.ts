@@ -7,22 +7,12 @@ import { combine } from "../../packages/api/combined.js";
 import { createDecisionApp } from "../../packages/api/decision/app.js";
 import { createManagementApp } from "../../packages/api/management/app.js";
 import { connect } from "../../packages/store/connection.js";
-import { ensureTable } from "../../packages/store/create-table.js";
-import { openMemoryTable } from "../../packages/store/embedded.js";
 import { createStore, DECISION_PROFILE, MANAGEMENT_PROFILE } from "../../packages/store/store.js";
+import { openTable } from "./table.js";
 
 export const OPERATOR_KEY = "operator-key-for-tests-0123456789abcdef";
 export const MASTER_SECRET = "master-secret-for-tests-0123456789abcdef";
 export const ASSETS_FOLDER = fileURLToPath(new URL("../../dist/assets", import.meta.url));
-
-// An empty table: embedded, or at RANKGATE_TEST_ENDPOINT for those who have another engine.
-export async function openTable() {
-  const endpoint = process.env.RANKGATE_TEST_ENDPOINT;
-  if (!endpoint) return openMemoryTable();
-  const address = { tableName: `rankgate-test-${crypto.randomUUID()}`, endpoint };
-  await ensureTable(connect(address), address.tableName);
-  return { ...address, close: async () => {} };
-}
 
 // Listens on a free loopback port.
 export async function listen(listener) {

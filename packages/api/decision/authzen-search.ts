@@ -7,7 +7,7 @@ import { readCheck } from "../../engine/read-check.js";
 import { isObject } from "../../engine/schema-parts.js";
 import { usersAfter } from "../../store/directory.js";
 import { openRules } from "../../store/live-rules.js";
-import { decideAll, loadRules } from "../deciding.js";
+import { decideAll } from "../deciding.js";
 import { positionIn, takePage } from "../paging.js";
 import { type Route, route } from "../route.js";
 import { inAuthzenTerms, isUnknownName, requireJson, toCheck } from "./authzen-mapping.js";
@@ -46,7 +46,8 @@ export const authzenSearchRoutes: Route[] = [
       if (!isUnknownName(check)) throw inAuthzenTerms(check);
       return { page: { next_token: "", count: 0 }, results: [] };
     }
-    const entityRules = (await loadRules(rules, [check], groupsConsulted))(check);
+    await rules.load([check], groupsConsulted);
+    const entityRules = rules.forEntity(check.entity);
     const found = await takePage(usersAfter(tenant, positionIn(cursor)), {
       limit: Math.min(limit || MOST_SUBJECTS_IN_PAGE, MOST_SUBJECTS_IN_PAGE),
       mostMs: MOST_SEARCH_MS,

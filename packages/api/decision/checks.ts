@@ -13,7 +13,7 @@ export const checkRoutes: Route[] = [
     const { result, fault } = answers[0] as Answer;
     if (fault) throw fault;
     await recordAnswers(call, "check", answers);
-    return { ...result, policyVersion: tenant.head.policy.version } as CheckReply;
+    return Object.assign(result, { policyVersion: tenant.head.policy.version }) as CheckReply;
   }),
 
   route(checkAll, async (call) => {

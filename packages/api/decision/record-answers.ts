@@ -28,7 +28,7 @@ export async function recordAnswers(
 }
 
 function entryOf(answer: Answer): LogEntry {
-  const { trace: _trace, ...result } = answer.result;
+  const result = answer.result.trace ? { ...answer.result, trace: undefined } : answer.result;
   if (answer.fault) return { input: answer.input, ...result };
   const { subject, action, entity, record, after, fields } = answer.check;
   const check = {

@@ -7,7 +7,7 @@ import { readRecords } from "../../engine/permissions/read-records.js";
 import { pickGroup } from "../../engine/ranking.js";
 import { requireAction, requireEntity } from "../../engine/vocabulary.js";
 import { openRules } from "../../store/live-rules.js";
-import { loadRules, resolveSubjects } from "../deciding.js";
+import { resolveSubjects } from "../deciding.js";
 import { replyTooLarge } from "../reply.js";
 import { type Route, route } from "../route.js";
 
@@ -19,11 +19,11 @@ export const screenRoutes: Route[] = [
     requireEntity(rules.frame.vocabulary, query.entity);
     requireAction(rules.frame.vocabulary, query.action);
     const needsGrants = rules.frame.mode === "enforce" && !isOpenRead(rules, query.action);
-    const [resolve, rulesOf] = await Promise.all([
-      resolveSubjects(tenant, [query.subject]),
-      loadRules(rules, [query], ({ ranking }) => (needsGrants ? ranking.groups : [])),
+    const [resolve] = await Promise.all([
+      resolveSubjects(tenant, [query]),
+      rules.load([query], ({ ranking }) => (needsGrants ? ranking.groups : [])),
     ]);
-    const answer = filterRows(rulesOf(query), { ...query, subject: resolve(query.subject) }, tenant.now);
+    const answer = filterRows(rules.forEntity(query.entity), { ...query, subject: resolve(query.subject) }, tenant.now);
     return { ...answer, policyVersion: tenant.head.policy.version };
   }),
 
@@ -31,14 +31,14 @@ export const screenRoutes: Route[] = [
     const query = body();
     const rules = await openRules(tenant);
     const records = readRecords(rules.frame.vocabulary, query.records);
-    const [resolve, rulesOf] = await Promise.all([
-      resolveSubjects(tenant, [query.subject]),
-      loadRules(rules, records, ({ ranking }, { state }) => [pickGroup(ranking, state) ?? []].flat()),
+    const [resolve] = await Promise.all([
+      resolveSubjects(tenant, [query]),
+      rules.load(records, ({ ranking }, { state }) => [pickGroup(ranking, state) ?? []].flat()),
     ]);
     const subject = resolve(query.subject);
     let room: number = MOST_BYTES.reply;
     const results = records.map((record) => {
-      const result = permissionsOn(rulesOf(record), subject, record.state, tenant.now, record.entity);
+      const result = permissionsOn(rules.forEntity(record.entity), subject, record.state, tenant.now, record.entity);
       room -= JSON.stringify(result).length;
       if (room < 0) throw replyTooLarge();
       return result;

@@ -63,7 +63,7 @@ function resultOf(policy: CompiledPolicy, check: Check, at: string): Result {
 }
 
 function allLoaded({ rules }: CompiledPolicy): LiveRules {
-  return { frame: rules.frame, forEntity: async (entity) => rules.forEntity(entity), loadGrants: async () => {} };
+  return { ...rules, load: async () => {} };
 }
 
 /** Denied, then let through only by `monitor`, then allowed. */

@@ -2,11 +2,10 @@ import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { setFlagsFromString } from "node:v8";
-import type { DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import { getRequestListener } from "@hono/node-server";
 import { connect } from "../../store/connection.js";
 import { ensureTable } from "../../store/create-table.js";
-import { FolderInUse, openEmbeddedTable } from "../../store/embedded.js";
+import { FolderInUse, type OpenTable, openEmbeddedTable } from "../../store/embedded.js";
 import { removeExpired } from "../../store/expiry.js";
 import { Failure } from "../failure.js";
 import { demoOnFirstStart } from "./demo.js";
@@ -24,9 +23,8 @@ export async function serve({ demo }: { demo: boolean }): Promise<void> {
   setFlagsFromString("--heap-growing-percent=25");
   const settings = readSettings(process.env);
   const table = await openTable(settings);
-  const { client } = table;
   try {
-    const service = createService(client, table.tableName, settings);
+    const service = createService(table, settings);
     // The port is taken before the demo is made, so that its key is never shown for a server that then cannot start.
     let starting: Promise<void> | undefined;
     const server = createServer(
@@ -45,27 +43,23 @@ export async function serve({ demo }: { demo: boolean }): Promise<void> {
 
     const lacksTimeToLive = !settings.table || settings.table.endpoint !== undefined;
     const expiry = hourly("remove expired rows", () =>
-      removeExpired(client, table.tableName, service.store, Date.now()),
+      removeExpired(table.client, table.tableName, service.store, Date.now()),
     );
     const stopKeepingHouse = keepHouse([sweeping(service.store), ...(lacksTimeToLive ? [expiry] : [])]);
     await stopped;
     setTimeout(() => server.closeAllConnections(), DRAIN_MS).unref();
     await Promise.all([stopKeepingHouse(), new Promise((closed) => server.close(closed))]);
   } finally {
-    client.destroy();
-    await table.close?.();
+    await table.close();
   }
 }
 
-async function openTable({
-  table,
-  dataFolder,
-}: ServeSettings): Promise<{ tableName: string; client: DynamoDBClient; close?(): Promise<void> }> {
+async function openTable({ table, dataFolder }: ServeSettings): Promise<OpenTable> {
   try {
     if (!table) return await openEmbeddedTable(dataFolder);
     const client = connect(table);
     if (table.endpoint !== undefined) await ensureTable(client, table.tableName);
-    return { ...table, client };
+    return { tableName: table.tableName, client, close: async () => client.destroy() };
   } catch (error) {
     const { message, name } = error as Error;
     if (error instanceof FolderInUse) throw new Failure(message);

@@ -1,9 +1,9 @@
 import { fileURLToPath } from "node:url";
-import type { DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import { combine } from "../../api/combined.js";
 import { createDecisionApp } from "../../api/decision/app.js";
 import { createManagementApp } from "../../api/management/app.js";
 import type { RequestReport } from "../../api/services.js";
+import type { OpenTable } from "../../store/embedded.js";
 import { createStore, DECISION_PROFILE, MANAGEMENT_PROFILE, type Store } from "../../store/store.js";
 import { analystOnThread } from "./analysis-thread.js";
 import type { ServeSettings } from "./settings.js";
@@ -18,11 +18,7 @@ export interface Service {
 const ASSETS_FOLDER = fileURLToPath(new URL("../../../assets", import.meta.url));
 
 /** The same two apps that the Lambda functions run. */
-export function createService(
-  client: DynamoDBClient,
-  tableName: string,
-  { operatorKey, masterSecret }: ServeSettings,
-): Service {
+export function createService({ client, tableName }: OpenTable, { operatorKey, masterSecret }: ServeSettings): Service {
   const shared = { masterSecret: async () => masterSecret.value, report };
   const store = createStore(client, tableName, MANAGEMENT_PROFILE);
   const decision = createDecisionApp({ ...shared, store: createStore(client, tableName, DECISION_PROFILE) });

@@ -1,7 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { existsSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { TableAddress } from "../../store/connection.js";
 import { Failure } from "../failure.js";
 
 /** A secret, and where it is kept: a file, or the name of a variable. */
@@ -16,7 +15,7 @@ export interface ServeSettings {
   host: string;
   dataFolder: string;
   /** `undefined` is the embedded table. */
-  table: TableAddress | undefined;
+  table: { tableName: string; endpoint: string | undefined } | undefined;
   operatorKey: Secret;
   masterSecret: Secret;
 }
