@@ -11,7 +11,7 @@ export function linkTo(screen: string, item?: string | number): string {
   return item === undefined ? `#/${screen}` : `#/${screen}/${item}`;
 }
 
-/** Set while a form with unsaved edits is open. */
+/** Set while a dialog is open whose closing would lose something. */
 let onHeld: (() => void) | undefined;
 
 /** While `isHeld`, the browser's Back and Forward call `onAttempt` and leave the route as it is. */

@@ -260,6 +260,37 @@ test("users, keys, hooks and settings are managed, and a secret is shown once", 
   await sees(page, "key.revoke");
 });
 
+test("a secret is not lost to Escape, the close button, Back or a reload without a question", async () => {
+  const { page } = await start();
+  await visit(page, "Keys");
+  await button(page, "New key").click();
+  await field(page, "Name").fill("Auditor");
+  await button(page, "Create key").click();
+  const shown = page.getByRole("figure", { name: "Secret" }).locator("code");
+  const secret = await shown.textContent();
+
+  for (const leave of [
+    () => page.keyboard.press("Escape"),
+    () => button(page, "Close").click(),
+    () => page.evaluate(() => history.back()),
+  ]) {
+    await leave();
+    await sees(dialog(page).getByRole("alert"), "The secret cannot be shown again");
+    await page.keyboard.press("Escape");
+    await button(page, "Keep it open").click();
+    expect(await shown.textContent()).toBe(secret);
+  }
+  const asked = page.waitForEvent("dialog").then((prompt) => prompt.dismiss().then(() => prompt.type()));
+  await page.evaluate(() => location.reload());
+  expect(await asked).toBe("beforeunload");
+
+  await page.keyboard.press("Escape");
+  await expectAccessible(page);
+  await finish(page, "Close anyway");
+  expect(await page.content()).not.toContain(secret);
+  await visit(page, "Hooks");
+});
+
 test("each screen says when it is waiting, when it has failed and when it is empty", async () => {
   const { page } = await start({ groups: [] }, { expectedErrors: /ERR_FAILED/ });
   await sees(page, "No groups");

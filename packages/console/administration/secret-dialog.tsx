@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { Dialog } from "../ui/dialogs.js";
+import { Dialog, type Loss, useGuardedClose } from "../ui/dialogs.js";
 import { Notice } from "../ui/states.js";
 
 /** A secret that has just been issued. */
@@ -10,20 +10,25 @@ export interface Issued {
   url?: string;
 }
 
+const LOST_SECRET: Loss = { ask: "The secret cannot be shown again.", stay: "Keep it open", close: "Close anyway" };
+
 /** Shows a secret for the only time. Once this closes, the page no longer holds it. */
 export function SecretDialog({ title, secret, url, onClose }: Issued & { onClose(): void }): VNode {
+  const { leave, question } = useGuardedClose(true, LOST_SECRET, onClose);
   return (
-    <Dialog title={title} onClose={onClose}>
+    <Dialog title={title} onClose={leave}>
       <div class="body stack">
         <Notice tone="warn">Copy the secret now. It is shown only this once.</Notice>
         {url && <Copyable label="Address" text={url} />}
         <Copyable label="Secret" text={secret} />
       </div>
-      <footer>
-        <button type="button" class="primary" onClick={onClose}>
-          I have copied it
-        </button>
-      </footer>
+      {question ?? (
+        <footer>
+          <button type="button" class="primary" onClick={onClose}>
+            I have copied it
+          </button>
+        </footer>
+      )}
     </Dialog>
   );
 }

@@ -63,20 +63,22 @@ interface FormDialogProps extends DialogProps {
   aside?: { label: string; run(): unknown } | undefined;
 }
 
+const UNSAVED_EDITS: Loss = {
+  ask: "Close without saving your edits?",
+  stay: "Keep editing",
+  close: "Close without saving",
+};
+
 export function FormDialog(props: FormDialogProps): VNode {
   const { submit, onSubmit, holds, danger, readOnly, aside, children, onClose, ...dialog } = props;
   const [heldAtFirst] = useState(holds);
-  const [isLeaving, setLeaving] = useState(false);
-  const isEdited = !isSame(holds, heldAtFirst);
-  useLeaveWarning(isEdited);
-  useHeldRoute(isEdited, () => setLeaving(true));
+  const { leave, question } = useGuardedClose(!isSame(holds, heldAtFirst), UNSAVED_EDITS, onClose);
   const [heldAtSubmit, setHeldAtSubmit] = useState(holds);
   const submitting = useAction(async (finish: () => unknown) => {
     setHeldAtSubmit(() => holds);
     await finish();
     onClose();
   });
-  const leave = (): void => (isEdited ? setLeaving(true) : onClose());
   return (
     <Dialog {...dialog} onClose={leave}>
       <form
@@ -91,19 +93,7 @@ export function FormDialog(props: FormDialogProps): VNode {
           </fieldset>
         </div>
         {isSame(holds, heldAtSubmit) && <Failure error={submitting.error} />}
-        {isLeaving ? (
-          <footer key="leaving">
-            <strong class="grow" role="alert">
-              Close without saving your edits?
-            </strong>
-            <button type="button" ref={focusOnArrival} onClick={() => setLeaving(false)}>
-              Keep editing
-            </button>
-            <button type="button" class="danger" onClick={onClose}>
-              Close without saving
-            </button>
-          </footer>
-        ) : (
+        {question ?? (
           <footer>
             <span class="grow">
               {!readOnly && aside && (
@@ -125,6 +115,39 @@ export function FormDialog(props: FormDialogProps): VNode {
       </form>
     </Dialog>
   );
+}
+
+/** The question to ask before something is lost, and its two answers. */
+export type Loss = Record<"ask" | "stay" | "close", string>;
+
+interface GuardedClose {
+  /** Closes the dialog, or asks first. */
+  leave(): void;
+  /** Takes the place of the dialog's footer until it is answered. */
+  question: VNode | undefined;
+}
+
+/** While closing `wouldLose` something, every way out of a dialog asks first: `leave`, Back and a reload. */
+export function useGuardedClose(wouldLose: boolean, loss: Loss, onClose: () => void): GuardedClose {
+  const [isAsking, setAsking] = useState(false);
+  useLeaveWarning(wouldLose);
+  useHeldRoute(wouldLose, () => setAsking(true));
+  return {
+    leave: () => (wouldLose ? setAsking(true) : onClose()),
+    question: isAsking ? (
+      <footer key="question">
+        <strong class="grow" role="alert">
+          {loss.ask}
+        </strong>
+        <button type="button" ref={focusOnArrival} onClick={() => setAsking(false)}>
+          {loss.stay}
+        </button>
+        <button type="button" class="danger" onClick={onClose}>
+          {loss.close}
+        </button>
+      </footer>
+    ) : undefined,
+  };
 }
 
 function focusOnArrival(element: HTMLElement | null): void {
