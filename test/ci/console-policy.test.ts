@@ -44,6 +44,9 @@ test("the four responsibilities: built in forms, shadowed, published, denied, ex
   await visit(page, "Review and publish");
   await sees(part(page, "Who gains and who loses"), /"HRMS User" loses/);
   await sees(part(page, "Warnings"), "HR_SHARED");
+  for (const [at, { code }] of FOUR.groups.slice(0, 3).entries()) {
+    await sees(part(page, "Your edits"), `Group ${code}, at rank ${at + 1}`);
+  }
   await publish(page, 2);
   expect(await livePolicy(admin)).toEqual(FOUR);
 

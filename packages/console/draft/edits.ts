@@ -10,6 +10,8 @@ export interface Edit {
   name: string;
   before?: unknown;
   after?: unknown;
+  /** Where an added group or lock stands, from 1. */
+  rank?: number;
 }
 
 /** What was added, changed, removed or moved. For a move, `before` and `after` are ranks. */
@@ -17,11 +19,11 @@ export function editsBetween(older: Policy, newer: Policy): Edit[] {
   return PARTS.flatMap(({ noun, holdsRules, entriesOf }) => {
     const [was, is] = [entriesOf(older), entriesOf(newer)];
     const edits: Edit[] = [];
-    for (const name of new Set([...is.keys(), ...was.keys()])) {
+    for (const [at, name] of [...new Set([...is.keys(), ...was.keys()])].entries()) {
       const [before, after] = [was.get(name), is.get(name)];
       if (isSame(before, after)) continue;
       const verb = before === undefined ? "added" : after === undefined ? "removed" : "changed";
-      edits.push({ verb, noun, name, before, after });
+      edits.push({ verb, noun, name, before, after, ...(holdsRules && verb === "added" && { rank: at + 1 }) });
     }
     const moves = holdsRules ? movesBetween([...was.keys()], [...is.keys()]) : [];
     return [...edits, ...moves.map((move): Edit => ({ verb: "moved", noun, ...move }))];

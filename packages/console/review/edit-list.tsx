@@ -13,31 +13,26 @@ const MOST_DETAILS = 6;
 /** What was edited, in words. With `onUndo`, each edit can be taken back. */
 export function EditList({ edits, onUndo }: { edits: Edit[]; onUndo?(edit: Edit): void }): VNode {
   if (edits.length === 0) return <Empty title="Nothing differs" />;
+  return <Lines items={edits}>{(edit) => <EditLine edit={edit} onUndo={onUndo} />}</Lines>;
+}
+
+function EditLine({ edit, onUndo }: { edit: Edit; onUndo?(edit: Edit): void }): VNode {
+  const { verb, noun, name, before, after, rank } = edit;
   return (
-    <Lines items={edits}>
-      {({ verb, noun, name, before, after }) => (
-        <div class="edit-line">
-          <Badge tone={TONES[verb]}>{capitalized(verb)}</Badge>
-          <div class="grow">
-            {capitalized(noun)} <strong>{name}</strong>
-            {verb === "moved" && `, from ${noun === "group" ? "rank" : "place"} ${before} to ${after}`}
-            {verb !== "moved" && verb !== "removed" && noun !== "test" && (
-              <Details details={detailsOf(before, after)} />
-            )}
-          </div>
-          {onUndo && (
-            <button
-              type="button"
-              class="link"
-              aria-label={`Undo: ${verb} ${noun} ${name}`}
-              onClick={() => onUndo({ verb, noun, name })}
-            >
-              Undo
-            </button>
-          )}
-        </div>
+    <div class="edit-line">
+      <Badge tone={TONES[verb]}>{capitalized(verb)}</Badge>
+      <div class="grow">
+        {capitalized(noun)} <strong>{name}</strong>
+        {verb === "added" && noun === "group" && `, at rank ${rank}`}
+        {verb === "moved" && `, from ${noun === "group" ? "rank" : "place"} ${before} to ${after}`}
+        {(verb === "added" || verb === "changed") && noun !== "test" && <Details details={detailsOf(before, after)} />}
+      </div>
+      {onUndo && (
+        <button type="button" class="link" aria-label={`Undo: ${verb} ${noun} ${name}`} onClick={() => onUndo(edit)}>
+          Undo
+        </button>
       )}
-    </Lines>
+    </div>
   );
 }
 
