@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { createClient } from "../../packages/client/index.js";
 import { exportUsers } from "../../packages/sheets/index.js";
 import { eventually, expectAccessible, sees } from "../support/browser.js";
 import {
@@ -17,7 +18,7 @@ import {
   visit,
 } from "../support/browser-console.js";
 import { scratchFolder, startServer } from "../support/process.js";
-import { ok } from "../support/service.js";
+import { OPERATOR_KEY, ok } from "../support/service.js";
 
 const { service, open, openConsole, start } = useConsole();
 
@@ -289,6 +290,22 @@ test("a secret is not lost to Escape, the close button, Back or a reload without
   await finish(page, "Close anyway");
   expect(await page.content()).not.toContain(secret);
   await visit(page, "Hooks");
+});
+
+test("the history marks the entries that an import copied, and no others", async () => {
+  const source = await service.newTenant({ groups: [] });
+  const { tenants } = createClient({ url: service.url, key: OPERATOR_KEY });
+  const { key } = await tenants.import(tenants.export(source.id), { id: `${source.id}-copy` });
+  ok(await service.as(key.secret)("PATCH /v1/settings", { retentionDays: 7 }));
+  const page = await openConsole();
+  await signIn(page, key.secret);
+  await visit(page, "History");
+  await page.getByRole("radio", { name: "Every change" }).check();
+  await sees(page, "only that file vouches for it");
+  const marked = page.getByRole("row").filter({ hasText: `Imported from ${source.id}` });
+  expect(await marked.locator(".code").allTextContents()).toEqual(["policy.publish", "tenant.create"]);
+  await sees(page, "settings.");
+  await expectAccessible(page);
 });
 
 test("each screen says when it is waiting, when it has failed and when it is empty", async () => {

@@ -10,7 +10,7 @@ import { useSession } from "../session.js";
 import { Segments } from "../ui/fields.js";
 import { Card, PageHead, Table, When } from "../ui/layout.js";
 import { useListing, useLoad } from "../ui/loading.js";
-import { Badge, Empty, Loaded, More } from "../ui/states.js";
+import { Badge, Empty, Loaded, More, Notice } from "../ui/states.js";
 import { RollBack } from "./roll-back.js";
 
 export function HistoryScreen({ item }: Pick<Route, "item">): VNode {
@@ -133,15 +133,25 @@ function AuditTrail(): VNode {
   const entries = useListing(() => client.audit.list({ limit: 50 }), []);
   return (
     <div class="card flush">
+      {entries.value?.some(({ imported }) => imported) && (
+        <Notice tone="info">An imported entry was copied from a file, and only that file vouches for it.</Notice>
+      )}
       <Loaded load={entries}>
         {(found) => (
           <Table class="log" headings={["When", "Who", "Kind", "What"]}>
-            {found.map(({ sequence, at, actor, action, summary }) => (
+            {found.map(({ sequence, at, actor, action, summary, imported }) => (
               <tr key={sequence}>
                 <td>
                   <When at={at} />
                 </td>
-                <td>{actor.name}</td>
+                <td>
+                  {actor.name}
+                  {imported && (
+                    <small>
+                      <Badge>Imported</Badge> from {imported.tenant}
+                    </small>
+                  )}
+                </td>
                 <td class="code">{action}</td>
                 <td>{summary}</td>
               </tr>
