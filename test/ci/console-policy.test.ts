@@ -208,6 +208,13 @@ test("the forms write every part of a group and a lock, and refuse what is wrong
   });
 });
 
+test("dismissing the file picker leaves the import open", async () => {
+  const { page } = await start();
+  await button(page, "Import").click();
+  await field(page, "Spreadsheet").dispatchEvent("cancel", { bubbles: true });
+  expect(await dialog(page).count()).toBe(1);
+});
+
 test("a form, the YAML view and a spreadsheet each keep what they were not asked to change", async () => {
   const grants = [{ responsibility: " spaced ", actions: ["read", "update"], until: "2040-01-01T00:00:07+05:30" }];
   const check = { subject: { id: "u" }, action: "update", entity: "address" };

@@ -36,7 +36,8 @@ export function Dialog({ title, wide, onClose, children }: DialogProps): VNode {
       ref={dialog}
       class={wide && "wide"}
       aria-labelledby={id}
-      onCancel={ask}
+      // A file input's own `cancel`, for a dismissed picker, bubbles up to here.
+      onCancel={(event) => event.target === event.currentTarget && ask(event)}
       onKeyDown={(event) => event.key === "Escape" && ask(event)}
     >
       <header>
