@@ -308,6 +308,16 @@ test("the history marks the entries that an import copied, and no others", async
   await expectAccessible(page);
 });
 
+test("the log spells a tenant's own entity as the tenant does", async () => {
+  const { admin, page } = await start({ entities: { VAT_Number: {} }, groups: [] });
+  for (const entity of ["VAT_Number", "account_site"]) {
+    ok(await admin("POST /v1/check", { subject: { id: "ann" }, action: "update", entity }));
+  }
+  await visit(page, "Decisions");
+  const asked = await page.getByRole("cell", { name: /^Update/ }).allTextContents();
+  expect(asked.sort()).toEqual(["Update VAT_Number", "Update account site"]);
+});
+
 test("each screen says when it is waiting, when it has failed and when it is empty", async () => {
   const { page } = await start({ groups: [] }, { expectedErrors: /ERR_FAILED/ });
   await sees(page, "No groups");

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import type { Check, Result } from "../../client/index.js";
 import { series } from "../../engine/wording.js";
-import { capitalized, entityLabel } from "../rules/names.js";
+import { capitalized, entityWords } from "../rules/names.js";
 import { factValues } from "../trial/trial.js";
 import { When } from "../ui/layout.js";
 import { Badge } from "../ui/states.js";
@@ -24,7 +24,7 @@ export function AskedCells({ at, check }: { at: string; check?: Check | undefine
         <small>{series(check?.subject.responsibilities ?? [], "and")}</small>
       </td>
       <td>
-        {check ? `${capitalized(check.action)} ${entityLabel(check.entity).toLowerCase()}` : "Not a valid check"}
+        {check ? `${capitalized(check.action)} ${entityWords(check.entity)}` : "Not a valid check"}
         <small>{about.filter(Boolean).join(" · ")}</small>
       </td>
     </>

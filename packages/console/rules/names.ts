@@ -50,11 +50,16 @@ function distinct(names: string[]): string[] {
   return [...new Set(names)].sort();
 }
 
-/** A tenant's own entities keep their spelling. */
+/** An entity within a sentence. A tenant's own entities keep their spelling. */
+export function entityWords(entity: string): string {
+  return BUILT_IN_ENTITIES.includes(entity) ? entity.replaceAll("_", " ") : entity;
+}
+
+/** An entity, or a rule's wider word for several, standing alone. */
 export function entityLabel(entity: string): string {
   if (entity === "*") return "Everything";
   if (entity === "party") return "Any party";
-  return BUILT_IN_ENTITIES.includes(entity) ? capitalized(entity.replaceAll("_", " ")) : entity;
+  return BUILT_IN_ENTITIES.includes(entity) ? capitalized(entityWords(entity)) : entity;
 }
 
 export function capitalized(text: string): string {
