@@ -1,14 +1,11 @@
 import type { VNode } from "preact";
-import type { Finding, LintReport } from "../../engine/analysis/index.js";
+import type { LintReport } from "../../engine/analysis/index.js";
 import type { Policy } from "../../engine/index.js";
 import { count } from "../../engine/wording.js";
 import { analyse } from "../analysis/analyse.js";
 import { linkTo } from "../route.js";
-import { Icon } from "../ui/icon.js";
 import { type Load, TYPING_PAUSE_MS, useLoad } from "../ui/loading.js";
 import { Badge } from "../ui/states.js";
-
-const MOST_NOTES = 2;
 
 const reports = new WeakMap<Policy, LintReport>();
 
@@ -38,26 +35,5 @@ export function LintStatus({ lint: { value, error, reload } }: { lint: Load<Lint
       {count(value.findings.length, "warning")}
       {!value.complete && ", partly checked"}
     </a>
-  );
-}
-
-/** A rule's warnings, as a row under its own. */
-export function FindingRow({ findings, indent }: { findings: Finding[]; indent: 0 | 1 }): VNode | null {
-  if (findings.length === 0) return null;
-  return (
-    <tr class="findings">
-      {indent > 0 && <td />}
-      <td colSpan={5 - indent}>
-        {findings.slice(0, MOST_NOTES).map(({ message }) => (
-          <p key={message}>
-            <Icon name="alert" />
-            {message}
-          </p>
-        ))}
-        {findings.length > MOST_NOTES && (
-          <a href={linkTo("review")}>{count(findings.length - MOST_NOTES, "more warning")}</a>
-        )}
-      </td>
-    </tr>
   );
 }

@@ -2,7 +2,7 @@ import { Fragment, type VNode } from "preact";
 import { useState } from "preact/hooks";
 import { series } from "../../engine/wording.js";
 import { useWorkspace } from "../draft/workspace.js";
-import { FindingRow, useLint } from "../review/lint.js";
+import { useLint } from "../review/lint.js";
 import { goTo, linkTo, type Route } from "../route.js";
 import { useSession } from "../session.js";
 import { AddButton, TextInput } from "../ui/fields.js";
@@ -10,8 +10,7 @@ import { PageHead, Table, Tags, usePaged } from "../ui/layout.js";
 import { Empty } from "../ui/states.js";
 import { LockForm } from "./lock-form.js";
 import { capitalized, entityLabel, mentions } from "./names.js";
-import { DraftMark, NEW_RULE, OpenRule } from "./rule-list.js";
-import { CriteriaSummary } from "./scope-fields.js";
+import { CriteriaSummary, DraftMark, FindingRow, NEW_RULE, OpenRule } from "./rule-list.js";
 
 export function LocksScreen({ item }: Pick<Route, "item">): VNode {
   const { canEdit } = useSession();

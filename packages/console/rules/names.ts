@@ -1,6 +1,5 @@
-import type { Criteria, Criterion, Grant, Policy } from "../../engine/index.js";
+import type { Criterion, Grant, Policy } from "../../engine/index.js";
 import { BUILT_IN_ENTITIES, vocabularyOf } from "../../engine/vocabulary.js";
-import { series } from "../../engine/wording.js";
 import type { Option } from "../ui/fields.js";
 
 /** The names that a policy uses, for the forms to offer. */
@@ -68,14 +67,6 @@ export function capitalized(text: string): string {
 
 export function valuesIn(criterion: Criterion): string[] {
   return Array.isArray(criterion) ? criterion : criterion.all;
-}
-
-/** Each criterion as its fact and its values in words. */
-export function criteriaWords(criteria: Criteria = {}): [fact: string, values: string][] {
-  return Object.entries(criteria).map(([fact, criterion]) => [
-    fact,
-    series(valuesIn(criterion), Array.isArray(criterion) ? "or" : "and"),
-  ]);
 }
 
 export function granteeLabel({ responsibility, user }: Grant): string {

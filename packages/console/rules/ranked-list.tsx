@@ -5,7 +5,6 @@ import type { Group } from "../../engine/index.js";
 import { digits, series } from "../../engine/wording.js";
 import { withMoved } from "../draft/edits.js";
 import { useWorkspace } from "../draft/workspace.js";
-import { FindingRow } from "../review/lint.js";
 import { linkTo } from "../route.js";
 import { useSession } from "../session.js";
 import { Icon } from "../ui/icon.js";
@@ -13,8 +12,7 @@ import { Table, Tags, usePaged } from "../ui/layout.js";
 import { Badge } from "../ui/states.js";
 import { announce } from "../ui/toasts.js";
 import { entityLabel, granteeLabel } from "./names.js";
-import { DraftMark } from "./rule-list.js";
-import { CriteriaSummary } from "./scope-fields.js";
+import { CriteriaSummary, DraftMark, FindingRow } from "./rule-list.js";
 
 /** A group, and its position in the whole policy. */
 interface Row {

@@ -1,13 +1,19 @@
 import type { FunctionComponent, VNode } from "preact";
 import { useMemo } from "preact/hooks";
+import type { Finding } from "../../engine/analysis/index.js";
+import type { Criteria } from "../../engine/index.js";
+import { count, series } from "../../engine/wording.js";
 import { useWorkspace } from "../draft/workspace.js";
-import { goTo } from "../route.js";
+import { goTo, linkTo } from "../route.js";
 import { useSession } from "../session.js";
+import { Icon } from "../ui/icon.js";
 import { Badge, Notice } from "../ui/states.js";
-import { capitalized } from "./names.js";
+import { capitalized, valuesIn } from "./names.js";
 
 /** The item in the address while a new rule is being written. No code holds a `+`. */
 export const NEW_RULE = "+";
+
+const MOST_NOTES = 2;
 
 interface OpenRuleProps {
   list: "groups" | "locks";
@@ -35,4 +41,40 @@ export function OpenRule({ list, item, Form }: OpenRuleProps): VNode | null {
 export function DraftMark({ noun, code }: { noun: string; code: string }): VNode | null {
   const edit = useWorkspace().edits.find((one) => one.noun === noun && one.name === code);
   return edit ? <Badge tone="info">{capitalized(edit.verb)}</Badge> : null;
+}
+
+/** Criteria, as a list shows them. */
+export function CriteriaSummary({ criteria = {} }: { criteria: Criteria | undefined }): VNode {
+  const entries = Object.entries(criteria);
+  if (entries.length === 0) return <span class="muted">Every record</span>;
+  return (
+    <>
+      {entries.map(([fact, criterion]) => (
+        <div key={fact}>
+          <span class="muted">{fact}</span> {series(valuesIn(criterion), Array.isArray(criterion) ? "or" : "and")}
+        </div>
+      ))}
+    </>
+  );
+}
+
+/** A rule's warnings, as a row under its own. */
+export function FindingRow({ findings, indent }: { findings: Finding[]; indent: 0 | 1 }): VNode | null {
+  if (findings.length === 0) return null;
+  return (
+    <tr class="findings">
+      {indent > 0 && <td />}
+      <td colSpan={5 - indent}>
+        {findings.slice(0, MOST_NOTES).map(({ message }) => (
+          <p key={message}>
+            <Icon name="alert" />
+            {message}
+          </p>
+        ))}
+        {findings.length > MOST_NOTES && (
+          <a href={linkTo("review")}>{count(findings.length - MOST_NOTES, "more warning")}</a>
+        )}
+      </td>
+    </tr>
+  );
 }

@@ -15,7 +15,7 @@ import {
   TextInput,
 } from "../ui/fields.js";
 import { NamesInput } from "../ui/names-input.js";
-import { criteriaWords, entityLabel, type KnownNames, namesIn, valuesIn } from "./names.js";
+import { entityLabel, type KnownNames, namesIn, valuesIn } from "./names.js";
 
 /** A criterion as the form holds it, which may be unfinished. */
 export interface CriterionRow {
@@ -177,20 +177,5 @@ export function CodeField(control: Control<string>): VNode {
     <Field label="Code">
       <TextInput {...control} required pattern="[A-Za-z0-9_\-]{1,64}" title="1 to 64 letters, digits, _ or -" />
     </Field>
-  );
-}
-
-/** Criteria, as a list shows them. */
-export function CriteriaSummary({ criteria }: { criteria: Criteria | undefined }): VNode {
-  const words = criteriaWords(criteria);
-  if (words.length === 0) return <span class="muted">Every record</span>;
-  return (
-    <>
-      {words.map(([fact, values]) => (
-        <div key={fact}>
-          <span class="muted">{fact}</span> {values}
-        </div>
-      ))}
-    </>
   );
 }
