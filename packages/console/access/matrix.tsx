@@ -12,6 +12,7 @@ interface MatrixProps {
   policy: Policy;
   against: Trial["against"];
   rows: MatrixRow[];
+  showsRead: boolean;
 }
 
 export function Legend(): VNode {
@@ -27,7 +28,7 @@ export function Legend(): VNode {
 }
 
 /** A row to a subject, a column to an entity, and in each cell a mark for each action. */
-export function Matrix({ policy, against, rows, showsRead }: MatrixProps & { showsRead: boolean }): VNode {
+export function Matrix({ policy, against, rows, showsRead }: MatrixProps): VNode {
   const { entities, actions: all } = namesIn(policy);
   const actions = all.filter((action) => showsRead || action !== "read");
   const [open, setOpen] = useState<{ row: MatrixRow; entity: string }>();

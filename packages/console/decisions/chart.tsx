@@ -11,9 +11,8 @@ const LABEL = new Intl.DateTimeFormat(undefined, {
 
 /** Allowed and denied decisions over time, as stacked bars. */
 export function Chart({ intervals }: { intervals: Interval[] }): VNode {
-  const [allowed = 0, denied = 0] = (["allowed", "denied"] as const).map((outcome) =>
-    intervals.reduce((sum, interval) => sum + interval[outcome], 0),
-  );
+  const allowed = intervals.reduce((sum, one) => sum + one.allowed, 0);
+  const denied = intervals.reduce((sum, one) => sum + one.denied, 0);
   const top = axisTop(Math.max(...intervals.map((one) => one.allowed + one.denied)));
   const share = (amount: number): { height: string } => ({ height: `${(100 * amount) / top}%` });
   const timeOf = (at: number): string => LABEL.format(new Date(intervals[Math.floor(at)]?.from ?? 0));

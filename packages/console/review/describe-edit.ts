@@ -6,16 +6,16 @@ import { capitalized, granteeLabel, limitsOf } from "../rules/names.js";
 /** One line of detail: what it is about, and what that is now. */
 export type Detail = [label: string, text: string];
 
-/** How a part of a policy differs, key by key, in words. A side that lacks the part is `undefined`. */
+/** How a part of a policy differs, key by key, in words. `before` is `undefined` for a new part. */
 export function detailsOf(before: unknown, after: unknown): Detail[] {
-  if (!isObject(before ?? after)) return before && after ? [["Now", `${inWords(after)} (was ${inWords(before)})`]] : [];
-  const [was, is] = [new Map(Object.entries(before ?? {})), new Map(Object.entries(after ?? {}))];
+  if (!isObject(after)) return before ? [["Now", `${inWords(after)} (was ${inWords(before)})`]] : [];
+  const [was, is] = [new Map(Object.entries(before ?? {})), new Map(Object.entries(after))];
   return [...new Set([...is.keys(), ...was.keys()])].flatMap((key): Detail[] => {
     const [older, newer] = [was.get(key), is.get(key)];
     if (key === "code" || isSame(older, newer)) return [];
     if (key === "grants") return grantDetails(older as Group["grants"], newer as Group["grants"]);
     if (key === "enabled") return [["Enabled", newer === false ? "no" : "yes"]];
-    if (older === undefined || !after) return [[capitalized(key), inWords(newer ?? older)]];
+    if (older === undefined) return [[capitalized(key), inWords(newer)]];
     return [[capitalized(key), `${inWords(newer)} (was ${inWords(older)})`]];
   });
 }

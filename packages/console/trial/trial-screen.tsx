@@ -129,7 +129,7 @@ function Answer({ compiled, check, at }: { compiled: CompiledPolicy; check: Chec
       </section>
       {trace.length > 0 && (
         <Card title="The walk down the ranks" lead="Only groups and locks that cover this entity are looked at.">
-          <Walk compiled={compiled} check={check} decision={decision} />
+          <Walk compiled={compiled} check={check} steps={trace} />
         </Card>
       )}
     </>

@@ -1,5 +1,4 @@
 import type { Check, Facts } from "../../engine/index.js";
-import { goTo } from "../route.js";
 
 /** A check being tried. Its subject's id may still be blank. */
 export interface Trial {
@@ -24,12 +23,6 @@ export function lastTrial(): Trial {
 
 export function rememberTrial(trial: Trial): void {
   sessionStorage.setItem(ITEM, JSON.stringify(trial));
-}
-
-/** Opens a check in Try a check. */
-export function openTrial(trial: Trial): void {
-  rememberTrial(trial);
-  goTo("try");
 }
 
 /** A fact's values as the engine reads them, or `undefined` if the record omits it. */

@@ -1,10 +1,15 @@
 import type { VNode } from "preact";
-import { openTrial, type Trial } from "./trial.js";
+import { goTo } from "../route.js";
+import { rememberTrial, type Trial } from "./trial.js";
 
 /** Opens a check in Try a check. */
 export function TryButton({ children = "Explain", ...trial }: Trial & { children?: string }): VNode {
+  function open(): void {
+    rememberTrial({ ...trial, check: { record: {}, ...trial.check } });
+    goTo("try");
+  }
   return (
-    <button type="button" class="link" onClick={() => openTrial({ ...trial, check: { record: {}, ...trial.check } })}>
+    <button type="button" class="link" onClick={open}>
       {children}
     </button>
   );

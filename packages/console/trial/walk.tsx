@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { Check, CompiledPolicy, Decision, Group, TraceStep } from "../../engine/index.js";
+import type { Check, CompiledPolicy, Group, TraceStep } from "../../engine/index.js";
 import { count } from "../../engine/wording.js";
 import { linkTo } from "../route.js";
 import { granteeLabel, limitsOf } from "../rules/names.js";
@@ -14,24 +14,22 @@ const [FIRST_SKIPPED, MORE_SKIPPED] = [5, 100];
 interface WalkProps {
   compiled: CompiledPolicy;
   check: Check;
-  decision: Decision;
+  steps: TraceStep[];
 }
 
 /** The trace of a decision, drawn as a path from the first rank to the last lock. */
-export function Walk(props: WalkProps): VNode {
-  const stepsOf = (state: TraceStep["state"]): TraceStep[] =>
-    props.decision.trace?.filter((step) => step.state === state) ?? [];
-  const after = stepsOf("after");
+export function Walk({ steps, ...asked }: WalkProps): VNode {
+  const after = steps.filter(({ state }) => state === "after");
   return (
     <>
-      <Path {...props} steps={stepsOf("record")} />
+      <Path {...asked} steps={steps.filter(({ state }) => state === "record")} />
       {after.length > 0 && <h3>After the change</h3>}
-      {after.length > 0 && <Path {...props} steps={after} />}
+      {after.length > 0 && <Path {...asked} steps={after} />}
     </>
   );
 }
 
-function Path({ compiled, check, steps }: WalkProps & { steps: TraceStep[] }): VNode {
+function Path({ compiled, check, steps }: WalkProps): VNode {
   const [mostSkipped, setMostSkipped] = useState(FIRST_SKIPPED);
   const groups = new Map(compiled.policy.groups.map((group) => [group.code, group]));
   const nameOf = (code: string): string => groups.get(code)?.name ?? code;

@@ -2,15 +2,11 @@ import { type ComponentChildren, cloneElement, type VNode } from "preact";
 import { useId } from "preact/hooks";
 import { Icon } from "./icon.js";
 
-/** What every control takes: its name for screen readers, or the ids that a `Field` gives it. */
-export interface Labelled {
+/** A control whose value its owner holds. It has a name for screen readers, or the ids that a `Field` gives it. */
+export interface Control<T> {
   id?: string;
   "aria-label"?: string;
   "aria-describedby"?: string;
-}
-
-/** A control whose value its owner holds. */
-export interface Control<T> extends Labelled {
   value: T;
   onChange(value: T): void;
   disabled?: boolean;
