@@ -134,8 +134,9 @@ test("the forms write every part of a group and a lock, and refuse what is wrong
   await button(page, "Save to draft").click();
   await sees(page, "Grant 1, actions: delete takes the whole row");
   await expectAccessible(page);
-  await page.keyboard.press("Escape");
+  await field(page, "Description").press("Escape");
   await button(page, "Keep editing").click();
+  expect(await field(page, "Description").evaluate((box) => box === document.activeElement)).toBe(true);
   await page.evaluate(() => history.back());
   await button(page, "Keep editing").click();
   await field(page, "Delete in grant 1").uncheck();

@@ -130,24 +130,29 @@ interface GuardedClose {
 
 /** While closing `wouldLose` something, every way out of a dialog asks first: `leave`, Back and a reload. */
 export function useGuardedClose(wouldLose: boolean, loss: Loss, onClose: () => void): GuardedClose {
-  const [isAsking, setAsking] = useState(false);
+  const [asking, setAsking] = useState<{ focused: Element | null }>();
+  const ask = (): void => setAsking((asked) => asked ?? { focused: document.activeElement });
+  function stay(): void {
+    if (asking?.focused instanceof HTMLElement) asking.focused.focus();
+    setAsking(undefined);
+  }
   useLeaveWarning(wouldLose);
-  useHeldRoute(wouldLose, () => setAsking(true));
+  useHeldRoute(wouldLose, ask);
   return {
-    leave: () => (wouldLose ? setAsking(true) : onClose()),
-    question: isAsking ? (
+    leave: wouldLose ? ask : onClose,
+    question: asking && (
       <footer key="question">
         <strong class="grow" role="alert">
           {loss.ask}
         </strong>
-        <button type="button" ref={focusOnArrival} onClick={() => setAsking(false)}>
+        <button type="button" ref={focusOnArrival} onClick={stay}>
           {loss.stay}
         </button>
         <button type="button" class="danger" onClick={onClose}>
           {loss.close}
         </button>
       </footer>
-    ) : undefined,
+    ),
   };
 }
 
