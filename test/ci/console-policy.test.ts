@@ -231,6 +231,9 @@ test("a form, the YAML view and a spreadsheet each keep what they were not asked
   await field(page, "Policy document").fill(`mood: monitor\n${text}`);
   await button(page, "Save to draft").click();
   await sees(page.getByRole("alert"), /line 1, mood.*"mode"/);
+  await button(page, "Undo typing").click();
+  await field(page, "Policy document").fill(`mood: off\n${text}`);
+  expect(await page.getByRole("alert").count(), "the error went with the text that it was about").toBe(0);
   await visit(page, "Locks");
   await visit(page, "YAML");
   expect(await field(page, "Policy document").inputValue()).toContain("mood");

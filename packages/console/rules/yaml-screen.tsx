@@ -42,6 +42,10 @@ export function YamlScreen(): VNode {
     keep(undefined);
     announce("Saved to the draft.");
   });
+  function undoTyping(): void {
+    keep(undefined);
+    saving.dismiss();
+  }
 
   return (
     <>
@@ -55,7 +59,7 @@ export function YamlScreen(): VNode {
             </Download>
             {session.canEdit && (
               <>
-                <button type="button" disabled={!typed} onClick={() => keep(undefined)}>
+                <button type="button" disabled={!typed} onClick={undoTyping}>
                   Undo typing
                 </button>
                 <button type="button" class="primary" disabled={!typed} onClick={() => typed && saving.run(typed)}>
@@ -66,7 +70,7 @@ export function YamlScreen(): VNode {
           </>
         }
       />
-      {typed && <Failure error={saving.error} />}
+      <Failure error={saving.error} />
       <Loaded load={written}>
         {(text) => (
           <textarea

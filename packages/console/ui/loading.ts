@@ -38,20 +38,24 @@ export interface Action<A extends unknown[]> {
   run(...given: A): Promise<void>;
   isBusy: boolean;
   error: Error | undefined;
+  /** Forgets the error, once what it was about is gone. */
+  dismiss(): void;
 }
 
+const IDLE: Pick<Action<[]>, "isBusy" | "error"> = { isBusy: false, error: undefined };
+
 export function useAction<A extends unknown[]>(act: (...given: A) => unknown): Action<A> {
-  const [state, setState] = useState<Omit<Action<A>, "run">>({ isBusy: false, error: undefined });
+  const [state, setState] = useState(IDLE);
   async function run(...given: A): Promise<void> {
     setState({ isBusy: true, error: undefined });
     try {
       await act(...given);
-      setState({ isBusy: false, error: undefined });
+      setState(IDLE);
     } catch (error) {
       setState({ isBusy: false, error: error as Error });
     }
   }
-  return { ...state, run };
+  return { ...state, run, dismiss: () => setState(IDLE) };
 }
 
 /** The pages of a list that have been read so far. `more` is there while others remain. */
