@@ -1,10 +1,9 @@
-import { type CheckReply, invalidResult, type Result, UnreadBatch } from "../contract/checks.js";
+import { type CheckReply, resultOf, UnreadBatch } from "../contract/checks.js";
 import type { Check, Subject } from "../engine/check-schema.js";
 import { type CompiledPolicy, compile } from "../engine/compile.js";
 import { filterRows } from "../engine/filter/filter-rows.js";
 import { FilterQuery } from "../engine/filter/schema.js";
-import { InvalidInput, invalid } from "../engine/invalid-input.js";
-import { orFault } from "../engine/or-fault.js";
+import { invalid } from "../engine/invalid-input.js";
 import { parse } from "../engine/parse.js";
 import { permissionsOn } from "../engine/permissions/permissions-on.js";
 import { readRecords } from "../engine/permissions/read-records.js";
@@ -108,10 +107,7 @@ function decideLocally(current: () => Copy): Decider & Pick<SyncedPolicy, "check
     async checkAll(checks, options) {
       const copy = current();
       parse(UnreadBatch, { checks });
-      const results = checks.map((check): Result => {
-        const decision = orFault(() => decide(copy, check, options));
-        return decision instanceof InvalidInput ? invalidResult(decision) : decision;
-      });
+      const results = checks.map((check) => resultOf(() => decide(copy, check, options)));
       return { allowed: results.every(({ allowed }) => allowed), results, policyVersion: copy.version };
     },
     async filter(input) {

@@ -1,6 +1,8 @@
 import * as z from "zod/mini";
 import { Check, Decision, Reason } from "../engine/check-schema.js";
+import { InvalidInput } from "../engine/invalid-input.js";
 import { LIMITS } from "../engine/limits.js";
+import { orFault } from "../engine/or-fault.js";
 import { someOf } from "../engine/schema-parts.js";
 import { FlagInUrl } from "./conventions.js";
 import type { Operation } from "./operation.js";
@@ -12,6 +14,12 @@ export type Result = z.infer<typeof Result>;
 /** The result for an item that is not a valid check. */
 export function invalidResult({ message }: Error): Result {
   return { allowed: false, reason: "invalid", group: null, message };
+}
+
+/** The decision that `decide` gives, or the invalid result if it refuses its check. */
+export function resultOf(decide: () => Decision): Result {
+  const decision = orFault(decide);
+  return decision instanceof InvalidInput ? invalidResult(decision) : decision;
 }
 
 export const CheckReply = z.object({ ...Decision.shape, policyVersion: z.number() });

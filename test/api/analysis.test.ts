@@ -98,6 +98,18 @@ test("replay reports what would flip, page by page, and counts each decision onc
   expect(new Set(monitored.map(({ effect }) => effect))).toEqual(new Set(["gain"]));
 });
 
+test("a rehearsal names the fault of its draft, and a logged check that the draft cannot read is a loss", async () => {
+  const admin = await tenant({ ...classicPolicy, mode: "off", actions: ["merge"] });
+  const faultsOf = async (route, body) => (await admin(`POST /v1/policy/${route}`, body)).body.errors;
+  expect(await faultsOf("replay", {})).toEqual([{ path: "policy", message: "is required" }]);
+  expect(await faultsOf("replay", { policy: { groups: 1 } })).toMatchObject([{ path: "policy.groups" }]);
+  expect(await faultsOf("simulate", { checks: [sales], policy: null })).toMatchObject([{ path: "policy" }]);
+  await admin.client.check({ ...sales, action: "merge" });
+  expect(await admin.client.policy.replay({ policy: classicPolicy }).all()).toMatchObject([
+    { effect: "loss", draft: { reason: "invalid" } },
+  ]);
+});
+
 test("the access review covers responsibilities and users, as JSON and CSV, and flags what an auditor should see", async () => {
   const { client } = await tenant();
   await client.users.put([

@@ -1,11 +1,14 @@
 import * as z from "zod/mini";
 import { type Flip, replay, Simulation, simulate } from "../../contract/analysis.js";
-import { invalidResult, type Result, UnreadBatch } from "../../contract/checks.js";
+import { type Result, resultOf, UnreadBatch } from "../../contract/checks.js";
 import type { Check } from "../../engine/check-schema.js";
-import { type CompiledPolicy, compile } from "../../engine/compile.js";
-import { InvalidInput, invalid, within } from "../../engine/invalid-input.js";
-import { orFault } from "../../engine/or-fault.js";
+import { decide } from "../../engine/decide.js";
+import { invalid, within } from "../../engine/invalid-input.js";
 import { parse } from "../../engine/parse.js";
+import type { Policy } from "../../engine/policy-schema.js";
+import { readCheck } from "../../engine/read-check.js";
+import { compileRules, type Rules } from "../../engine/rules.js";
+import { validatePolicy } from "../../engine/validate-policy.js";
 import type { LiveRules } from "../../store/live-rules.js";
 import { readPolicy } from "../../store/policy-items.js";
 import { batchOf, decideAll } from "../deciding.js";
@@ -14,15 +17,17 @@ import { type Route, route } from "../route.js";
 import { decisionsInRange, passes } from "./log-search.js";
 import { readVersion } from "./policy.js";
 
-const UnreadSimulation = z.strictObject({ ...Simulation.shape, ...UnreadBatch.shape });
+/** Bodies whose draft is not yet read, since validating it begins with its schema. */
+const UnreadReplay = z.strictObject({ policy: z.optional(z.unknown()) });
+const UnreadSimulation = z.strictObject({ ...Simulation.shape, ...UnreadBatch.shape, ...UnreadReplay.shape });
 
 /** Deciding against a policy that is not live: given checks, or the logged ones. Nothing here is logged. */
 export const rehearsalRoutes: Route[] = [
   route(simulate, async ({ tenant, json }) => {
     const { checks, policy, version, at, explain } = parse(UnreadSimulation, json());
-    if (policy && version) throw invalid(["version"], "cannot be given together with policy");
-    const stored = policy ? undefined : await readVersion(tenant, version ?? tenant.head.policy.version);
-    const rules = allLoaded(compileDraft(stored?.policy ?? policy));
+    if (policy !== undefined && version) throw invalid(["version"], "cannot be given together with policy");
+    const stored = policy === undefined ? await readVersion(tenant, version ?? tenant.head.policy.version) : undefined;
+    const rules = allLoaded(compileRules(stored?.policy ?? readDraft(policy)));
     const answers = await decideAll(tenant, rules, checks, {
       withTrace: explain,
       now: at ? Date.parse(at) : tenant.now,
@@ -30,8 +35,9 @@ export const rehearsalRoutes: Route[] = [
     return { ...batchOf(answers), policyVersion: stored?.version ?? null };
   }),
 
-  route(replay, async ({ tenant, body, query: { limit, cursor, ...filter } }) => {
-    const policies = { draft: compileDraft(body().policy), live: compile(await readPolicy(tenant)) };
+  route(replay, async ({ tenant, json, query: { limit, cursor, ...filter } }) => {
+    const draftRules = compileRules(readDraft(parse(UnreadReplay, json()).policy));
+    const liveRules = compileRules(await readPolicy(tenant));
     let [examined, flips] = [0, 0];
     const page = await takePage(decisionsInRange(tenant, filter, cursor), {
       limit,
@@ -41,7 +47,7 @@ export const rehearsalRoutes: Route[] = [
         if (!check || !passes(filter, logged)) return undefined;
         examined++;
         // Against the live policy, not the logged answer, so that a draft is not blamed for earlier publishes.
-        const [live, draft] = [resultOf(policies.live, check, at), resultOf(policies.draft, check, at)];
+        const [live, draft] = [decideAgain(liveRules, check, at), decideAgain(draftRules, check, at)];
         const shift = leewayOf(draft) - leewayOf(live);
         if (shift === 0) return undefined;
         flips++;
@@ -53,16 +59,18 @@ export const rehearsalRoutes: Route[] = [
   }),
 ];
 
-function compileDraft(policy: unknown): CompiledPolicy {
-  return within(["policy"], () => compile(policy));
+function readDraft(policy: unknown): Policy {
+  return within(["policy"], () => validatePolicy(policy));
 }
 
-function resultOf(policy: CompiledPolicy, check: Check, at: string): Result {
-  const decision = orFault(() => policy.check(check, new Date(at)));
-  return decision instanceof InvalidInput ? invalidResult(decision) : decision;
+function decideAgain(rules: Rules, logged: Check, at: string): Result {
+  return resultOf(() => {
+    const check = readCheck(rules.frame.vocabulary, logged);
+    return decide(rules.forEntity(check.entity), check, Date.parse(at));
+  });
 }
 
-function allLoaded({ rules }: CompiledPolicy): LiveRules {
+function allLoaded(rules: Rules): LiveRules {
   return { ...rules, load: async () => {} };
 }
 
