@@ -5,7 +5,7 @@ import { holderOf, requireActive } from "../authenticate.js";
 import type { Call, TenantCall } from "../route.js";
 
 /** What it takes to make a change in a key's name. */
-export type Changing = Pick<TenantCall, "tenant" | "key" | "report">;
+export type Changing = Pick<TenantCall, "tenant" | "key" | "request" | "report">;
 
 /** Commits a change in the name of the calling key, which must still be good at the head that the change builds on. */
 export function changeAsKey({ tenant, key, report }: Changing, edit: Edit): Promise<Tenant> {

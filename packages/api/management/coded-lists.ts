@@ -1,4 +1,6 @@
-import { invalid } from "../../engine/invalid-input.js";
+import { InvalidInput, invalid } from "../../engine/invalid-input.js";
+import type { Policy } from "../../engine/policy-schema.js";
+import { validatePolicy } from "../../engine/validate-policy.js";
 import { notFound, Refusal } from "../problems.js";
 
 type Coded = { code: string };
@@ -20,4 +22,17 @@ export function requireNewCode(list: readonly Coded[], noun: string, code: strin
 export function withCode<T extends Partial<Coded>>(body: T, code: string): T & Coded {
   if ((body.code ?? code) !== code) throw invalid(["code"], `must be "${code}", as in the path`);
   return { ...body, code };
+}
+
+/** Validates a policy in which one group or lock is new, and reports that one's faults by their place in the body. */
+export function validateEdit(policy: Policy, list: "groups" | "locks", position: number): Policy {
+  try {
+    return validatePolicy(policy);
+  } catch (error) {
+    if (!(error instanceof InvalidInput)) throw error;
+    const inBody = error.faults.map((fault) =>
+      fault.path[0] === list && fault.path[1] === position ? { ...fault, path: fault.path.slice(2) } : fault,
+    );
+    throw new InvalidInput(inBody);
+  }
 }

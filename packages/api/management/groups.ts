@@ -14,8 +14,10 @@ import { readPolicy } from "../../store/policy-items.js";
 import { pageOfList } from "../paging.js";
 import type { Reply } from "../reply.js";
 import { type Route, route } from "../route.js";
-import { positionOf, requireNewCode, withCode } from "./coded-lists.js";
-import { fromLivePolicy, publish, validateEdit, versioned } from "./publish.js";
+import type { Changing } from "./change.js";
+import { positionOf, requireNewCode, validateEdit, withCode } from "./coded-lists.js";
+import { fromLivePolicy, versioned } from "./etags.js";
+import { publish } from "./publish.js";
 
 /** Groups one at a time. Each change is a new version of the whole policy. */
 export const groupRoutes: Route[] = [
@@ -64,13 +66,13 @@ export const groupRoutes: Route[] = [
         groups: live.groups.toSpliced(positionOf(live.groups, "group", call.params.code), 1),
       }),
     });
-    return versioned(published, published.version);
+    return versioned(published);
   }),
 ];
 
 /** Publishes the policy with one group put in its place, instead of any that had its code. */
 async function placeGroup(
-  call: Parameters<typeof publish>[0],
+  call: Changing,
   action: string,
   placement: Placement,
   choose: (groups: readonly Group[]) => { group: Group; usualAt: number },
@@ -86,7 +88,7 @@ async function placeGroup(
       return validateEdit({ ...live, groups: others.toSpliced(at, 0, group) }, "groups", at);
     },
   });
-  return versioned({ ...published, ...placed }, published.version);
+  return versioned({ ...published, ...placed });
 }
 
 function placeAmong(others: readonly Group[], { before, after, rank }: Placement, ownCode: string): number | undefined {

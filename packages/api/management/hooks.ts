@@ -10,8 +10,6 @@ import { notFound, Refusal } from "../problems.js";
 import { type Route, route, type TenantCall } from "../route.js";
 import { type Changing, changeAsKey } from "./change.js";
 
-type HookCall = Changing & Pick<TenantCall, "request">;
-
 const MOST_HOOKS = 100;
 
 /** Every hook call loads them all, so together they stay small. */
@@ -79,7 +77,7 @@ export const hookRoutes: Route[] = [
 
 /** Commits the hook that `make` gives, in place of any with its id. */
 async function saveHook(
-  call: HookCall,
+  call: Changing,
   action: string,
   summary: string,
   make: (hooks: StoredHook[]) => StoredHook,
@@ -123,7 +121,10 @@ function named(hooks: readonly StoredHook[], id: string): StoredHook {
   return hook;
 }
 
-function shown({ tenant, request }: HookCall, { id, kind, tables, createdAt, previous }: StoredHook): api.Hook {
+function shown(
+  { tenant, request }: Pick<TenantCall, "tenant" | "request">,
+  { id, kind, tables, createdAt, previous }: StoredHook,
+): api.Hook {
   const url = new URL(`/hooks/${tenant.head.id}/${id}`, request.url).href;
   const isOverlapping = previous !== undefined && tenant.now < Date.parse(previous.expiresAt);
   return { id, kind, url, tables, createdAt, previousSecretExpiresAt: isOverlapping ? previous.expiresAt : undefined };

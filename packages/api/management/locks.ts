@@ -5,8 +5,10 @@ import { readFrame } from "../../store/policy-items.js";
 import { pageOfList } from "../paging.js";
 import type { Reply } from "../reply.js";
 import { type Route, route } from "../route.js";
-import { positionOf, requireNewCode, withCode } from "./coded-lists.js";
-import { fromLivePolicy, publish, validateEdit, versioned } from "./publish.js";
+import type { Changing } from "./change.js";
+import { positionOf, requireNewCode, validateEdit, withCode } from "./coded-lists.js";
+import { fromLivePolicy, versioned } from "./etags.js";
+import { publish } from "./publish.js";
 
 /** Locks one at a time. Each change is a new version of the whole policy. */
 export const lockRoutes: Route[] = [
@@ -40,7 +42,7 @@ export const lockRoutes: Route[] = [
 
 /** Publishes the policy with the lock, or with none, at the position that `choose` gives. */
 async function putLock(
-  call: Parameters<typeof publish>[0],
+  call: Changing,
   action: string,
   lock: Lock | undefined,
   choose: (locks: readonly Lock[]) => number,
@@ -52,5 +54,5 @@ async function putLock(
       return validateEdit({ ...live, locks: locks.toSpliced(at, 1, ...(lock ? [lock] : [])) }, "locks", at);
     },
   });
-  return versioned(published, published.version);
+  return versioned(published);
 }

@@ -9,13 +9,14 @@ import { numberBelow, takePage } from "../paging.js";
 import { notFound } from "../problems.js";
 import { Reply } from "../reply.js";
 import { type Call, type Route, route } from "../route.js";
-import { namesVersion, publish, versioned } from "./publish.js";
+import { etagOf, namesVersion, versioned } from "./etags.js";
+import { publish } from "./publish.js";
 
 /** The policy as a whole, and its versions. */
 export const policyRoutes: Route[] = [
   route(getPolicy, async ({ tenant, request, query }) => {
     const { version } = tenant.head.policy;
-    const headers = { etag: `"${version}"` };
+    const headers = etagOf(version);
     if (namesVersion(request.header("if-none-match") ?? "", version)) return Reply.notModified(headers);
     const policy = await readPolicy(tenant);
     const format = query.format ?? (request.header("accept")?.includes("yaml") ? "yaml" : "json");
@@ -26,8 +27,7 @@ export const policyRoutes: Route[] = [
 
   route(putPolicy, async (call) => {
     const policy = policyInBody(call);
-    const published = await publish(call, { action: "policy.publish", revise: () => policy });
-    return versioned(published, published.version);
+    return versioned(await publish(call, { action: "policy.publish", revise: () => policy }));
   }),
 
   route(listVersions, async ({ tenant, query: { limit = 100, cursor } }) =>
@@ -47,7 +47,7 @@ export const policyRoutes: Route[] = [
       revise: () => policy,
       occasion: `Rolled back to version ${version}.`,
     });
-    return versioned(published, published.version);
+    return versioned(published);
   }),
 ];
 

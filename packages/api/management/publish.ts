@@ -4,14 +4,11 @@ import { InvalidInput } from "../../engine/invalid-input.js";
 import { changesBetween, describeChanges } from "../../engine/policy-changes.js";
 import type { Policy } from "../../engine/policy-schema.js";
 import { runTests } from "../../engine/policy-tests.js";
-import { validatePolicy } from "../../engine/validate-policy.js";
 import { count } from "../../engine/wording.js";
 import { asNextVersion, readPolicy, stagePolicy } from "../../store/policy-items.js";
-import type { Tenant } from "../../store/store.js";
 import { Refusal } from "../problems.js";
-import { Reply } from "../reply.js";
-import type { TenantCall } from "../route.js";
 import { type Changing, changeAsKey } from "./change.js";
+import { requireVersion } from "./etags.js";
 
 /** One way of changing the policy. */
 export interface Revision {
@@ -23,10 +20,7 @@ export interface Revision {
 }
 
 /** Every change to a policy comes through here: `If-Match`, the policy's tests, the commit, then the warnings. */
-export async function publish(
-  call: Changing & Pick<TenantCall, "request">,
-  { action, revise, occasion }: Revision,
-): Promise<Published> {
+export async function publish(call: Changing, { action, revise, occasion }: Revision): Promise<Published> {
   let published!: Policy;
   const { head, now } = await changeAsKey(call, async (current, items) => {
     requireVersion(call.request.header("if-match"), current.head.policy.version);
@@ -46,40 +40,6 @@ export async function publish(
   });
   const { findings, complete } = lint(published, { now, budget: PUBLISH_LINT_BUDGET });
   return { version: head.policy.version, warnings: findings, warningsComplete: complete };
-}
-
-/** Validates a policy in which one group or lock is new, and reports that one's faults by their place in the body. */
-export function validateEdit(policy: Policy, list: "groups" | "locks", position: number): Policy {
-  try {
-    return validatePolicy(policy);
-  } catch (error) {
-    if (!(error instanceof InvalidInput)) throw error;
-    const inBody = error.faults.map((fault) =>
-      fault.path[0] === list && fault.path[1] === position ? { ...fault, path: fault.path.slice(2) } : fault,
-    );
-    throw new InvalidInput(inBody);
-  }
-}
-
-/** A reply with a policy version as its `ETag`. */
-export function versioned<T>(body: T, version: number): Reply<T> {
-  return Reply.json(body, { etag: `"${version}"` });
-}
-
-/** A reply that was read from the tenant's live policy. */
-export function fromLivePolicy<T>({ head }: Tenant, body: T): Reply<T> {
-  return versioned(body, head.policy.version);
-}
-
-/** Whether an `If-Match` or `If-None-Match` header names the version. Proxies weaken tags, so weak ones count. */
-export function namesVersion(header: string, version: number): boolean {
-  return header.split(",").some((tag) => ["*", String(version)].includes(tag.trim().replace(/^(?:W\/)?"(.*)"$/, "$1")));
-}
-
-function requireVersion(ifMatch: string | undefined, version: number): void {
-  if (ifMatch === undefined || namesVersion(ifMatch, version)) return;
-  const message = `The policy is now at version ${version}, which If-Match does not name. Nothing was changed.`;
-  throw new Refusal("stale_version", message, { headers: { etag: `"${version}"` } });
 }
 
 function requirePassingTests(policy: Policy): void {
