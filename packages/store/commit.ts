@@ -35,33 +35,25 @@ const OLDEST_ITEMS_COMMITTED_MS = 300_000;
  * a crash before it changes nothing, and a writer that loses the race runs `edit` again from the new head.
  */
 export function commit(tenant: Tenant, author: Author, edit: Edit): Promise<Tenant> {
-  const { store, head } = tenant;
+  const { store } = tenant;
   const deadline = Date.now() + GIVE_UP_MS;
-  // Writers in one instance take turns, so that they race only with other instances.
-  const turn = (store.writers.get(head.uid) ?? Promise.resolve()).then(async () => {
+  return inTurn(tenant, async () => {
     for (let tries = 0; Date.now() < deadline; tries++) {
       const current = await reopen(tenant);
       const items = new NewItems();
       const change = await edit(current, items);
       if (change === undefined) return current;
-      const { commit: _parent, ...state } = current.head;
-      const next = seal(
-        items,
-        author,
-        change,
-        { ...state, ...change.state, sequence: state.sequence + 1 },
-        current.head,
-      );
+      const next = seal(items, author, change, stateAfter(current.head, change.state), current.head);
       if (await advance(store, items, next, current.head)) return { store, head: next, now: Date.now() };
       await backOff(tries, 400);
     }
     throw new StoreUnavailable("Too many changes are being made to this tenant at once. Nothing was changed.");
   });
-  const done = turn
-    .catch(() => {})
-    .then(() => void (store.writers.get(head.uid) === done && store.writers.delete(head.uid)));
-  store.writers.set(head.uid, done);
-  return turn;
+}
+
+/** The state of the commit that follows a head. */
+export function stateAfter({ commit: _parent, ...state }: Head, changed: Change["state"]): TenantState {
+  return { ...state, ...changed, sequence: state.sequence + 1 };
 }
 
 /** Adds the commit's own item, and gives the head that points to it. */
@@ -102,6 +94,17 @@ export async function advance(store: Store, items: NewItems, next: Head, parent:
     const message = "The table did not confirm the change, which may or may not have been made. See the audit trail.";
     throw new StoreUnavailable(message, { cause });
   }
+}
+
+/** A tenant's writers in one instance take turns, so that they race only with other instances. */
+function inTurn<T>({ store: { writers }, head: { uid } }: Tenant, write: () => Promise<T>): Promise<T> {
+  const turn = (writers.get(uid) ?? Promise.resolve()).then(write);
+  const leave = (): void => {
+    if (writers.get(uid) === done) writers.delete(uid);
+  };
+  const done = turn.then(leave, leave);
+  writers.set(uid, done);
+  return turn;
 }
 
 async function reopen({ store, head }: Tenant): Promise<Tenant> {

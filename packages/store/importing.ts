@@ -1,12 +1,12 @@
 import pMap from "p-map";
 import type { Content } from "../contract/tenant-file.js";
 import type { Policy } from "../engine/policy-schema.js";
-import { advance } from "./commit.js";
+import { advance, stateAfter } from "./commit.js";
 import { StoreUnavailable } from "./errors.js";
 import type { Commit, Head, ImportProgress, TenantState } from "./head.js";
 import { NewItems } from "./items.js";
 import { DAY_MS, writePack } from "./log-writer.js";
-import { addPolicy, asNextVersion, stagePolicy } from "./policy-items.js";
+import { stageFirstPolicy, stagePolicy } from "./policy-items.js";
 import type { Store, Tenant } from "./store.js";
 import { enlist, newUid } from "./tenants.js";
 
@@ -25,7 +25,7 @@ export async function beginImport(
     uid: newUid(),
     status: "importing",
     sequence: 1,
-    policy: { ...addPolicy(items, first.policy), version: 1, sequence: 1 },
+    policy: stageFirstPolicy(items, first.policy),
     keys: items.add([]),
     hooks: items.add([]),
     directory: items.add([]),
@@ -42,11 +42,8 @@ export async function importChange(
   progress: ImportProgress,
 ): Promise<Tenant> {
   const items = new NewItems();
-  const { commit: _parent, ...state } = current.head;
-  const policy = change.policy
-    ? ((await stagePolicy(current, items, change.policy)) ?? asNextVersion(current, state.policy))
-    : state.policy;
-  const next = { ...state, sequence: state.sequence + 1, policy, import: progress };
+  const policy = change.policy ? await stagePolicy(current, items, change.policy) : current.head.policy;
+  const next = { ...stateAfter(current.head, { policy }), import: progress };
   return copy(current.store, items, change, next, current.head);
 }
 

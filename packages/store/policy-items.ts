@@ -27,29 +27,22 @@ interface Outline {
 /** With 200 entities, separate lists could take 200 times the policy's size. Past this they all share one. */
 const MOST_BYTES_IN_LISTS = 8 * 1024 * 1024;
 
-/** Adds a validated policy's items, and gives their addresses. Equal documents get equal addresses. */
-export function addPolicy(items: NewItems, policy: Policy): Pick<StoredPolicy, "frame" | "outline" | "lists"> {
-  const { groups, tests, ...frame } = policy;
-  const refs = groups.map((group) => items.add(group));
-  const entries = summarize(groups).map((summary) => ({ ...summary, group: refs[summary.rank - 1] as Ref<Group> }));
-  return {
-    frame: items.add(frame),
-    outline: items.add({ groups: refs, ...(tests && { tests: items.add(tests) }) }),
-    lists: items.add(addLists(items, frame, entries)),
-  };
+/** Adds the items of a new tenant's policy. */
+export function stageFirstPolicy(items: NewItems, policy: Policy): StoredPolicy {
+  return { ...addPolicy(items, policy), version: 1, sequence: 1 };
 }
 
-/** The tenant's next policy version, or `undefined` if the document is the one that it has. */
-export async function stagePolicy(current: Tenant, items: NewItems, policy: Policy): Promise<StoredPolicy | undefined> {
-  const live = current.head.policy;
+/** Adds those items of a policy that the live one lacks, and numbers it as the version that the next commit makes. */
+export async function stagePolicy(current: Tenant, items: NewItems, policy: Policy): Promise<StoredPolicy> {
+  const { policy: live, sequence } = current.head;
   const parts = addPolicy(items, policy);
   items.except(await policyRefs(current, live));
-  return parts.frame === live.frame && parts.outline === live.outline ? undefined : asNextVersion(current, parts);
+  return { ...parts, version: live.version + 1, sequence: sequence + 1 };
 }
 
-/** Numbers a policy as the version that the next commit makes. */
-export function asNextVersion({ head }: Tenant, parts: Omit<StoredPolicy, "version" | "sequence">): StoredPolicy {
-  return { ...parts, version: head.policy.version + 1, sequence: head.sequence + 1 };
+/** Whether two versions are of one document. */
+export function isSameDocument(one: StoredPolicy, other: StoredPolicy): boolean {
+  return one.frame === other.frame && one.outline === other.outline;
 }
 
 /** A version's whole document, by default the live one's. Its parts are shared, and must not be changed. */
@@ -84,6 +77,18 @@ export async function policyRefs(tenant: Tenant, stored: StoredPolicy): Promise<
     ...lists.map(([, list]) => list),
     ...(tests ? [tests] : []),
   ];
+}
+
+/** Adds a validated policy's items, and gives their addresses. Equal documents get equal addresses. */
+function addPolicy(items: NewItems, policy: Policy): Pick<StoredPolicy, "frame" | "outline" | "lists"> {
+  const { groups, tests, ...frame } = policy;
+  const refs = groups.map((group) => items.add(group));
+  const entries = summarize(groups).map((summary) => ({ ...summary, group: refs[summary.rank - 1] as Ref<Group> }));
+  return {
+    frame: items.add(frame),
+    outline: items.add({ groups: refs, ...(tests && { tests: items.add(tests) }) }),
+    lists: items.add(addLists(items, frame, entries)),
+  };
 }
 
 function addLists(items: NewItems, frame: PolicyFrame, entries: ListEntry[]): [string, Ref<ListEntry[]>][] {

@@ -5,7 +5,7 @@ import type { StoredKey } from "./api-keys.js";
 import { type Author, advance, seal } from "./commit.js";
 import { type Head, parseHead, type TenantState } from "./head.js";
 import { NewItems } from "./items.js";
-import { addPolicy } from "./policy-items.js";
+import { stageFirstPolicy } from "./policy-items.js";
 import { openTenant, type Store, type Tenant } from "./store.js";
 import { headKey, listingKey, TENANT_LIST, type TenantName } from "./table-keys.js";
 
@@ -32,7 +32,7 @@ export async function createTenant(
     requestsPerMinute,
     settings: { decisionLog, retentionDays: USUAL_RETENTION_DAYS, maxStalenessMs: 0 },
     sequence: 1,
-    policy: { ...addPolicy(items, starterPolicy()), version: 1, sequence: 1 },
+    policy: stageFirstPolicy(items, starterPolicy()),
     keys: items.add([key]),
     hooks: items.add([]),
     directory: items.add([]),

@@ -5,7 +5,7 @@ import { changesBetween, describeChanges } from "../../engine/policy-changes.js"
 import type { Policy } from "../../engine/policy-schema.js";
 import { runTests } from "../../engine/policy-tests.js";
 import { count } from "../../engine/wording.js";
-import { asNextVersion, readPolicy, stagePolicy } from "../../store/policy-items.js";
+import { isSameDocument, readPolicy, stagePolicy } from "../../store/policy-items.js";
 import { Refusal } from "../problems.js";
 import { type Changing, changeAsKey } from "./change.js";
 import { requireVersion } from "./etags.js";
@@ -27,9 +27,8 @@ export async function publish(call: Changing, { action, revise, occasion }: Revi
     const live = await readPolicy(current);
     published = revise(live);
     requirePassingTests(published);
-    const staged = await stagePolicy(current, items, published);
-    const policy = staged ?? (occasion === undefined ? undefined : asNextVersion(current, current.head.policy));
-    if (!policy) return undefined;
+    const policy = await stagePolicy(current, items, published);
+    if (occasion === undefined && isSameDocument(policy, current.head.policy)) return undefined;
     const detail = changesBetween(live, published);
     return {
       action,
