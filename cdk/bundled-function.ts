@@ -15,7 +15,7 @@ interface BundledFunctionProps {
 }
 
 /** Room for a full cache, the runtime, and the garbage of the largest request. */
-export const LEAST_MEMORY_MB: Record<FunctionName, number> = { decision: 512, management: 1_024 };
+const LEAST_MEMORY_MB: Record<FunctionName, number> = { decision: 512, management: 1_024 };
 
 /** One of the bundles that the build made, with a log of its own and a role that may write only to that log. */
 export class BundledFunction extends Construct {

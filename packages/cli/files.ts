@@ -92,7 +92,7 @@ export async function writeOutput(
 }
 
 /** Turns an error of the file system into one line. Any other goes on as it is. */
-export function failOn(file: string): (error: unknown) => never {
+function failOn(file: string): (error: unknown) => never {
   return (error) => {
     const { syscall, code = "", message } = error as NodeJS.ErrnoException;
     throw syscall === undefined ? error : new Failure(`${file}: ${CAUSES.get(code) ?? message}`);

@@ -23,7 +23,7 @@ export function indexRows(head: Head): Row[] {
 }
 
 /** The newest number of either kind. */
-export function newestNumber({ head }: Tenant, numbering: Numbering): number {
+function newestNumber({ head }: Tenant, numbering: Numbering): number {
   return numbering === "sequence" ? head.sequence : head.policy.version;
 }
 

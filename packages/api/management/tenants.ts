@@ -19,7 +19,7 @@ import { importPage } from "./tenant-import.js";
 const MOST_DELETE_MS = 10_000;
 
 /** An operator's call on one tenant. */
-export type OnTenant = Pick<Call<typeof api.getTenant>, "services" | "params" | "report">;
+type OnTenant = Pick<Call<typeof api.getTenant>, "services" | "params" | "report">;
 
 /** What the operator does with tenants. */
 export const tenantRoutes: Route[] = [
@@ -79,7 +79,7 @@ export const tenantRoutes: Route[] = [
 ];
 
 /** The tenant that an operator's call names. */
-export async function namedTenant({ services, params, report }: OnTenant): Promise<Tenant> {
+async function namedTenant({ services, params, report }: OnTenant): Promise<Tenant> {
   const tenant = await openTenant(services.store, params.id);
   if (!tenant) throw notFound("tenant", params.id);
   report.tenant = params.id;
