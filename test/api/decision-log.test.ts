@@ -147,3 +147,23 @@ test("expired entries are never returned, and the embedded table removes them", 
   travelTo(start + 60_000);
   expect(await recordIds(admin)).toEqual(["kept for 90 days"]);
 });
+
+test("a decision that no reply could carry is abridged, and hides no other from a search or a replay", async () => {
+  const admin = await service.newTenant(classicPolicy);
+  const [before, vast, after] = ["1", "2", "3"].map((id) => JSON.stringify(asks("ann", "Sales User", id, "person")));
+  const swelling = vast.replace('"id":"2"', `"id":"2","note":[${Array(208_000).fill("1e20")}]`);
+  ok(await admin("POST /v1/checks", `{"checks":[${before},${swelling},${after}]}`));
+
+  const expected = [
+    ["3", undefined],
+    [undefined, true],
+    ["1", undefined],
+  ];
+  const shown = ({ check, abridged }) => [check?.record.id, abridged];
+  expect((await allPages(admin, "GET /v1/decisions")).map(shown)).toEqual(expected);
+  expect(await allPages(admin, "GET /v1/decisions?recordId=2")).toMatchObject([{ allowed: true, abridged: true }]);
+  const rows = parse(ok(await admin("GET /v1/decisions?format=csv")), { columns: true, bom: true });
+  expect(rows.map((row) => row["record id"])).toEqual(["3", "", "1"]);
+  const { items } = ok(await admin("POST /v1/policy/replay", { policy: { groups: [] } }));
+  expect(items.map(({ logged }) => shown(logged))).toEqual(expected);
+});

@@ -1,12 +1,15 @@
 import { afterEach, beforeAll, describe, expect, test, vi } from "vitest";
 import { START, sealLine } from "../../packages/api/management/tenant-lines.js";
 import { createClient } from "../../packages/client/index.js";
+import { MOST_BYTES } from "../../packages/contract/operation.js";
 import { LIMITS } from "../../packages/engine/limits.js";
 import { readKeys } from "../../packages/store/api-keys.js";
+import { commit } from "../../packages/store/commit.js";
 import { readHooks } from "../../packages/store/hooks.js";
+import { stagePolicy } from "../../packages/store/policy-items.js";
 import { openTenant } from "../../packages/store/store.js";
 import { sweepTenants } from "../../packages/store/sweep.js";
-import { bulkyPolicy, failing, furnish, hurried, viewOf } from "../fixtures/tenants.js";
+import { bulkyPolicy, failing, furnish, hurried, policyFor, viewOf } from "../fixtures/tenants.js";
 import { allPages, OPERATOR_KEY, ok, useService } from "../support/service.js";
 
 const [source, target] = [useService(), useService()];
@@ -243,4 +246,31 @@ test("a policy at the limit, a directory of several lines and a batch larger tha
       JSON.stringify((await allPages(from, list)).map((item) => (item.at ? { ...item, id: "" } : item)));
     expect((await read(copy)) === (await read(admin)), list).toBe(true);
   }
+});
+
+test("a line that no reply could carry is abridged, keeps its policy or its answer, and imports", async () => {
+  const admin = await source.newTenant();
+  const author = { actor: { kind: "operator", id: "operator", name: "Operator" }, requestId: "r-1" };
+  await commit(await openTenant(source.store, admin.id), author, async (current, items) => ({
+    action: "policy.publish",
+    summary: "A vast change.",
+    detail: "d".repeat(MOST_BYTES.reply),
+    state: { policy: await stagePolicy(current, items, policyFor("SALES")) },
+  }));
+  ok(await admin("POST /v1/checks", `{"checks":["small",[${Array(208_000).fill("1e20")}]]}`));
+
+  const lines = await exported(admin.id);
+  const ofType = (wanted) => lines.map((text) => JSON.parse(text)).filter(({ type }) => type === wanted);
+  const [first, vast] = ofType("change");
+  expect([first.abridged, vast.abridged, vast.detail]).toEqual([undefined, true, undefined]);
+  const entries = ofType("decisions").flatMap(({ requests }) => requests.flatMap(({ entries }) => entries));
+  expect(entries.map(({ reason, input, abridged }) => [reason, input, abridged])).toEqual([
+    ["invalid", "small", undefined],
+    ["invalid", undefined, true],
+  ]);
+
+  const copy = target.as((await tenantsOf(target).import(lines)).key.secret);
+  expect(ok(await copy("GET /v1/policy"))).toEqual(policyFor("SALES"));
+  expect(ok(await copy("GET /v1/audit/entries/2"))).toMatchObject({ summary: "A vast change.", detail: null });
+  expect(await allPages(copy, "GET /v1/decisions")).toMatchObject([{ abridged: true }, { input: "small" }]);
 });

@@ -1,6 +1,8 @@
+import type { Page } from "../../contract/conventions.js";
 import { countDecisions, type LoggedDecision, listDecisions } from "../../contract/decision-log.js";
 import { takePage } from "../paging.js";
 import { type Route, route } from "../route.js";
+import { abridgedToFit } from "./abridging.js";
 import { csvPage, wantsCsv } from "./csv-page.js";
 import { decisionsInRange, outcomeOf, passes, textsAt } from "./log-search.js";
 
@@ -30,21 +32,14 @@ const COLUMNS: [heading: string, cell: (decision: LoggedDecision) => unknown][] 
 /** Reading the decision log. */
 export const decisionLogRoutes: Route[] = [
   route(listDecisions, async ({ tenant, request, query: { limit, cursor, format, ...filter } }) => {
-    const source = decisionsInRange(tenant, filter, cursor);
-    const positionOf = ({ id }: LoggedDecision): string => id;
-    if (!wantsCsv(request, format)) {
-      return takePage(source, {
-        limit,
-        positionOf,
-        select: (decision) => (passes(filter, decision) ? decision : undefined),
+    const search = <Item>(most: number | undefined, itemOf: (decision: LoggedDecision) => Item): Promise<Page<Item>> =>
+      takePage(decisionsInRange(tenant, filter, cursor), {
+        limit: most,
+        positionOf: ({ id }) => id,
+        select: (decision) => (passes(filter, decision) ? abridgedToFit(decision, itemOf) : undefined),
       });
-    }
-    const rowOf = (decision: LoggedDecision): string[] => COLUMNS.map(([, cell]) => String(cell(decision) ?? ""));
-    const page = await takePage(source, {
-      limit: limit ?? Number.POSITIVE_INFINITY,
-      positionOf,
-      select: (decision) => (passes(filter, decision) ? rowOf(decision) : undefined),
-    });
+    if (!wantsCsv(request, format)) return search(limit, (decision) => decision);
+    const page = await search(limit ?? Number.POSITIVE_INFINITY, rowOf);
     return csvPage(request, "decisions.csv", [COLUMNS.map(([heading]) => heading), ...page.items], page.cursor);
   }),
 
@@ -66,6 +61,10 @@ export const decisionLogRoutes: Route[] = [
     });
   }),
 ];
+
+function rowOf(decision: LoggedDecision): string[] {
+  return COLUMNS.map(([, cell]) => String(cell(decision) ?? ""));
+}
 
 function asked(...path: string[]): (decision: LoggedDecision) => string {
   return (decision) => textsAt(decision, ...path).join("; ");

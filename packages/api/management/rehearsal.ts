@@ -14,6 +14,7 @@ import { readPolicy } from "../../store/policy-items.js";
 import { batchOf, decideAll } from "../deciding.js";
 import { takePage } from "../paging.js";
 import { type Route, route } from "../route.js";
+import { abridgedToFit } from "./abridging.js";
 import { decisionsInRange, passes } from "./log-search.js";
 import { readVersion } from "./policy.js";
 
@@ -51,7 +52,10 @@ export const rehearsalRoutes: Route[] = [
         const shift = leewayOf(draft) - leewayOf(live);
         if (shift === 0) return undefined;
         flips++;
-        return { effect: shift > 0 ? "gain" : "loss", logged, live, draft };
+        return abridgedToFit(
+          logged,
+          (shown): Flip => ({ effect: shift > 0 ? "gain" : "loss", logged: shown, live, draft }),
+        );
       },
     });
     // A full page looks at one flip more than it holds, and the next page counts that one.

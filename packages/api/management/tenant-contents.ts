@@ -1,4 +1,3 @@
-import { MOST_BYTES } from "../../contract/operation.js";
 import { type Content, FILE_FORMAT } from "../../contract/tenant-file.js";
 import { USER_LIMITS, type User } from "../../contract/users.js";
 import { readKeys, withoutHash } from "../../store/api-keys.js";
@@ -10,15 +9,13 @@ import { loggedPacks } from "../../store/log-reader.js";
 import type { Pack } from "../../store/log-writer.js";
 import { readPolicy } from "../../store/policy-items.js";
 import type { Tenant } from "../../store/store.js";
+import { abridgedToFit, bytesOf, fitsInReply } from "./abridging.js";
 
 /** What each line of a section says, and where the section goes on after it, unless that was its only line. */
 type Contents = AsyncGenerator<[content: Content, after?: string]>;
 
 const COMMITS_READ_AT_ONCE = 100;
 const USUAL_LINE_BYTES = 1_000_000;
-
-/** Leaves room in a reply for the seal and the cursor. */
-const MOST_CONTENT_BYTES = MOST_BYTES.reply - 20_000;
 
 /** The parts of a tenant's file, in order. None reads a key's hash or a hook's nonce into a line. */
 export const SECTIONS: ((snapshot: Tenant, after: string | undefined) => Contents)[] = [
@@ -54,7 +51,7 @@ async function changeOf(tenant: Tenant, commit: AddressedCommit): Promise<Conten
     state.policy.sequence === state.sequence ? readPolicy(tenant, state.policy) : undefined,
   ]);
   const whole = { type: "change", ...auditEntryOf(commit), detail, policy } as const;
-  return bytesOf(whole) <= MOST_CONTENT_BYTES ? whole : { ...whole, detail: undefined, abridged: true };
+  return fitsInReply(whole) ? whole : { ...whole, detail: undefined, abridged: true };
 }
 
 async function* users(tenant: Tenant, after: string | undefined): Contents {
@@ -88,13 +85,7 @@ async function* decisions(tenant: Tenant, after: string | undefined): Contents {
 
 function* singleDecisions(pack: Pack): Generator<Content<"decisions">["requests"][number]> {
   for (const { entries, ...request } of pack) {
-    for (const entry of entries) {
-      const isTooLarge = bytesOf(entry) > MOST_CONTENT_BYTES;
-      yield {
-        ...request,
-        entries: [isTooLarge ? { ...entry, check: undefined, input: undefined, abridged: true } : entry],
-      };
-    }
+    for (const entry of entries) yield abridgedToFit(entry, (one) => ({ ...request, entries: [one] }));
   }
 }
 
@@ -115,8 +106,4 @@ async function* inLines<T>(all: Iterable<T> | AsyncIterable<T>, most = Number.PO
     bytes += size;
   }
   if (some.length > 0) yield some;
-}
-
-function bytesOf(value: unknown): number {
-  return Buffer.byteLength(JSON.stringify(value));
 }
