@@ -8,6 +8,7 @@ import { validatePolicy } from "../engine/validate-policy.js";
 import { type PolicyFormat, parsePolicyFile } from "../files/policy-file.js";
 import { readLocated } from "../files/source-file.js";
 import { encodingOf, placeOf } from "../files/text.js";
+import type { SheetFormat } from "../sheets/index.js";
 import { describeInFile, Failure } from "./failure.js";
 import { pour } from "./output.js";
 
@@ -68,6 +69,13 @@ export function loadPolicy(file: string): Promise<PolicyOnDisk> {
 export function formatOf(file: string | undefined): PolicyFormat | undefined {
   if (/\.json$/i.test(file ?? "")) return "json";
   return /\.ya?ml$/i.test(file ?? "") ? "yaml" : undefined;
+}
+
+/** The kind of sheet that a file's name asks for. */
+export function sheetFormatOf(file: string | undefined): SheetFormat {
+  if (file === undefined || /^-$|\.csv$/i.test(file)) return "csv";
+  if (/\.xlsx$/i.test(file)) return "xlsx";
+  throw new Failure(`${file}: the name of a sheet must end in .csv or .xlsx`);
 }
 
 /** Writes to standard output, or to a file, which is replaced only once all of the new content is written. */

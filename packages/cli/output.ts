@@ -30,6 +30,11 @@ export function showTable<T>(
   });
 }
 
+/** A line for each of an object's fields. */
+export function describeFields(fields: object): string[] {
+  return Object.entries(fields).map(([name, value]) => `${name}: ${value}`);
+}
+
 /** Whether `--json` was given, before or after the command's name. */
 export function wantsJson(command: Command): boolean {
   return command.optsWithGlobals().json === true;

@@ -10,6 +10,7 @@ import { addLog } from "./commands/log.js";
 import { addPublishing } from "./commands/publish.js";
 import { addReplay } from "./commands/replay.js";
 import { addReview } from "./commands/review.js";
+import { addSettings } from "./commands/settings.js";
 import { addSheets } from "./commands/sheets.js";
 import { addTenants } from "./commands/tenants.js";
 import { addUsers } from "./commands/users.js";
@@ -60,6 +61,7 @@ export function createProgram(): Command {
       addReplay,
       addReview,
       addLog,
+      addSettings,
       addAudit,
       addUsers,
       addKeys,

@@ -5,7 +5,7 @@ import { wholeNumber } from "../arguments.js";
 import { tenantClient } from "../connection.js";
 import { answer } from "../failure.js";
 import { progress, show, showTable } from "../output.js";
-import { firstOf, inTimeRange } from "./log.js";
+import { firstOf, inTimeRange } from "../searching.js";
 
 /** `audit`. */
 export function addAudit(program: Command): void {

@@ -1,32 +1,12 @@
 import { type Command, Option } from "commander";
-import type { DecisionFilter, Listing, Settings } from "../../client/index.js";
-import { pastTime, wholeNumber } from "../arguments.js";
+import type { DecisionFilter } from "../../client/index.js";
+import { wholeNumber } from "../arguments.js";
 import { tenantClient } from "../connection.js";
 import { writeOutput } from "../files.js";
-import { note, progress, show, showTable } from "../output.js";
+import { showTable } from "../output.js";
+import { firstOf, inTimeRange } from "../searching.js";
 
-/** Adds `--from` and `--to`. */
-export function inTimeRange(command: Command): Command {
-  return command
-    .option("--from <time>", "such as 2027-01-31T09:00:00Z, 2027-01-31, or 12h for that long ago", pastTime)
-    .option("--to <time>", "likewise, not included", pastTime);
-}
-
-/** The first `limit` items of a list. It says so when there may be more. */
-export async function firstOf<T>(listing: Listing<T>, limit: number): Promise<T[]> {
-  const items: T[] = [];
-  const report = progress();
-  for await (const page of listing.pages()) {
-    items.push(...page.items);
-    report(`Searching, ${items.length} found`);
-    if (items.length < limit) continue;
-    if (items.length > limit || page.cursor !== null) note(`Showing the newest ${limit}; raise --limit for more.`);
-    break;
-  }
-  return items.slice(0, limit);
-}
-
-/** `log` and `settings`. */
+/** `log`. */
 export function addLog(program: Command): void {
   inTimeRange(program.command("log").description("search the decision log, newest first"))
     .option("--subject <id>", "a user's id or alias")
@@ -52,16 +32,4 @@ export function addLog(program: Command): void {
         });
       },
     );
-
-  program
-    .command("settings")
-    .description("show or change the tenant's settings")
-    .addOption(new Option("--decision-log <which>", "which decisions are logged").choices(["all", "denied", "off"]))
-    .option("--retention-days <days>", "how long they are kept", wholeNumber)
-    .option("--max-staleness-ms <ms>", "how long a revoke may take to hold", wholeNumber)
-    .action(async (change: Partial<Settings>, command: Command) => {
-      const { settings } = tenantClient();
-      const current = await (Object.keys(change).length > 0 ? settings.change(change) : settings.get());
-      show(command, current, () => Object.entries(current).map(([name, value]) => `${name}: ${value}`));
-    });
 }

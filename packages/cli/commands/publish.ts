@@ -9,7 +9,7 @@ import { answer, Failure } from "../failure.js";
 import { formatOf, loadPolicy, writeOutput } from "../files.js";
 import { confirm, note, show, showTable, wantsJson } from "../output.js";
 import { announce, describeDiff, describeFailures, describeLint, testsOf } from "../reports.js";
-import { firstOf } from "./log.js";
+import { firstOf } from "../searching.js";
 
 const YES = ["-y, --yes", "publish without asking"] as const;
 

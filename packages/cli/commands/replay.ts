@@ -6,7 +6,7 @@ import { tenantClient } from "../connection.js";
 import { answer } from "../failure.js";
 import { loadPolicy } from "../files.js";
 import { progress, show } from "../output.js";
-import { inTimeRange } from "./log.js";
+import { inTimeRange } from "../searching.js";
 
 /** `replay`. */
 export function addReplay(program: Command): void {

@@ -3,9 +3,8 @@ import type { Command } from "commander";
 import { starterPolicy } from "../../engine/index.js";
 import { count } from "../../engine/wording.js";
 import { writePolicyFile } from "../../files/policy-file.js";
-import { exportGroups, importGroups, type SheetFormat } from "../../sheets/index.js";
-import { Failure } from "../failure.js";
-import { formatOf, loadPolicy, readInput, writeOutput } from "../files.js";
+import { exportGroups, importGroups } from "../../sheets/index.js";
+import { formatOf, loadPolicy, readInput, sheetFormatOf, writeOutput } from "../files.js";
 import { note, show, wantsJson } from "../output.js";
 
 /** `import` and `export`. */
@@ -46,11 +45,4 @@ export function addSheets(program: Command): void {
     .action(async (file: string, { out }: { out?: string }) => {
       await writeOutput(out, await exportGroups((await loadPolicy(file)).policy, sheetFormatOf(out)));
     });
-}
-
-/** The kind of sheet that a file's name asks for. */
-export function sheetFormatOf(file: string | undefined): SheetFormat {
-  if (file === undefined || /^-$|\.csv$/i.test(file)) return "csv";
-  if (/\.xlsx$/i.test(file)) return "xlsx";
-  throw new Failure(`${file}: the name of a sheet must end in .csv or .xlsx`);
 }

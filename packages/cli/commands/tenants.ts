@@ -1,12 +1,13 @@
-import { type Command, Option } from "commander";
-import type { TenantChange, TenantInfo } from "../../contract/tenants.js";
+import type { Command } from "commander";
+import type { TenantChange } from "../../contract/tenants.js";
 import { count } from "../../engine/wording.js";
 import { wholeNumber } from "../arguments.js";
 import { operatorClient } from "../connection.js";
 import { answer } from "../failure.js";
 import { linesOf, writeOutput } from "../files.js";
-import { confirm, progress, show, showTable } from "../output.js";
+import { confirm, describeFields, progress, show, showTable } from "../output.js";
 import { describeIssued } from "./keys.js";
+import { decisionLogOption } from "./settings.js";
 
 /** `tenants`. */
 export function addTenants(program: Command): void {
@@ -38,7 +39,7 @@ export function addTenants(program: Command): void {
 
   withSettings(onOne("change", "change a tenant's settings")).action(
     async (id: string, settings: TenantChange, command: Command) => {
-      show(command, await operatorClient().tenants.change(id, settings), describeTenant);
+      show(command, await operatorClient().tenants.change(id, settings), describeFields);
     },
   );
 
@@ -49,7 +50,7 @@ export function addTenants(program: Command): void {
   };
   for (const [name, description] of Object.entries(plain)) {
     onOne(name, description).action(async (id: string, _flags, command: Command) => {
-      show(command, await operatorClient().tenants[name as keyof typeof plain](id), describeTenant);
+      show(command, await operatorClient().tenants[name as keyof typeof plain](id), describeFields);
     });
   }
 
@@ -107,9 +108,5 @@ function withSettings(command: Command): Command {
   return command
     .option("--name <name>", "for people to read")
     .option("--requests-per-minute <count>", "its rate limit", wholeNumber)
-    .addOption(new Option("--decision-log <which>", "which decisions are logged").choices(["all", "denied", "off"]));
-}
-
-function describeTenant(tenant: TenantInfo): string[] {
-  return Object.entries(tenant).map(([name, value]) => `${name}: ${value}`);
+    .addOption(decisionLogOption());
 }

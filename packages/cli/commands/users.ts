@@ -6,9 +6,8 @@ import { exportUsers, importUsers } from "../../sheets/index.js";
 import { several } from "../arguments.js";
 import { tenantClient } from "../connection.js";
 import { answer, describeInFile, Failure, faultsIn } from "../failure.js";
-import { readInput, writeOutput } from "../files.js";
+import { readInput, sheetFormatOf, writeOutput } from "../files.js";
 import { note, progress, show, showTable } from "../output.js";
-import { sheetFormatOf } from "./sheets.js";
 
 const COLUMNS: Record<string, (user: User) => unknown> = {
   ID: ({ id }) => id,
