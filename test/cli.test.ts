@@ -140,6 +140,18 @@ describe("against a service", () => {
     expect((await run("log --limit 1")).stderr).toContain("raise --limit");
   });
 
+  test("log hints at an entity or a group that the live policy lacks, and searches all the same", async () => {
+    const { run, json, admin } = await tenantShell({});
+    expect(await run("log --entity persn --group PUBLC")).toMatchObject({
+      status: 0,
+      stdout: "None.\n",
+      stderr: expect.stringMatching(/^--entity .*nearest valid one is "person"\n--group .*is "PUBLIC"\n$/),
+    });
+    expect((await run("log --entity person --group PUBLIC")).stderr).toBe("");
+    ok(await admin("POST /v1/checks", { checks: [{ ...allowedCheck, entity: "persn" }] }));
+    expect(await json("log --entity persn")).toMatchObject([{ reason: "invalid" }]);
+  });
+
   test("users, keys and hooks are managed", async () => {
     const { run, json } = await tenantShell({
       "users.csv": "User;Responsibility\r\n007;Sales User\r\n007;OCO User\r\n",

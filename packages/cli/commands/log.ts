@@ -1,9 +1,11 @@
 import { type Command, Option } from "commander";
-import type { DecisionFilter } from "../../client/index.js";
+import type { Client, DecisionFilter } from "../../client/index.js";
+import { unknownName } from "../../engine/invalid-input.js";
+import { vocabularyOf } from "../../engine/vocabulary.js";
 import { wholeNumber } from "../arguments.js";
 import { tenantClient } from "../connection.js";
 import { writeOutput } from "../files.js";
-import { showTable } from "../output.js";
+import { note, showTable } from "../output.js";
 import { firstOf, inTimeRange } from "../searching.js";
 
 /** `log`. */
@@ -18,7 +20,9 @@ export function addLog(program: Command): void {
     .addOption(new Option("--csv [file]", "export all that match, to a file or standard output").conflicts("limit"))
     .action(
       async ({ limit, csv, ...filter }: DecisionFilter & { limit: number; csv?: string | true }, command: Command) => {
-        const { decisions } = tenantClient();
+        const client = tenantClient();
+        const { decisions } = client;
+        note(...(await hintsOn(filter, client)));
         if (csv !== undefined) return writeOutput(csv === true ? undefined : csv, decisions.csv(filter));
         showTable(command, await firstOf(decisions.list({ ...filter, limit: Math.min(limit + 1, 1_000) }), limit), {
           TIME: ({ at }) => at,
@@ -32,4 +36,16 @@ export function addLog(program: Command): void {
         });
       },
     );
+}
+
+/** A name that the live policy lacks is only noted: an earlier version, or an invalid check, may have logged it. */
+async function hintsOn({ entity, group }: DecisionFilter, client: Client): Promise<string[]> {
+  if (entity === undefined && group === undefined) return [];
+  const { policy } = await client.policy.get();
+  const hint = (kind: string, name: string | undefined, known: string[]): string[] =>
+    name === undefined || known.includes(name)
+      ? []
+      : [`--${kind} is not in the live policy: ${unknownName(kind, name, known)}`];
+  const codes = policy.groups.map(({ code }) => code);
+  return [...hint("entity", entity, [...vocabularyOf(policy).entities.keys()]), ...hint("group", group, codes)];
 }
