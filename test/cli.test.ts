@@ -193,6 +193,20 @@ describe("against a service", () => {
     expect(await json("tenants create copy --name Anew")).toMatchObject({ tenant: { name: "Anew", policyVersion: 1 } });
   });
 
+  test("a tenant's file that was edited is refused by its line, and one in a code page by its encoding", async () => {
+    const { run, admin } = await tenantShell({});
+    const { stdout } = await run(`tenants export ${admin.id}`);
+    const edited = stdout.replace("Created the tenant", "Créé");
+    expect(await run("tenants import - --id edited", edited)).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/^input:2: does not match its digest/),
+    });
+    expect(await run("tenants import - --id edited", Buffer.from(edited, "latin1"))).toMatchObject({
+      status: 2,
+      stderr: "input: is not valid UTF-8; save the file as UTF-8\n",
+    });
+  });
+
   test("what the service refuses in a file is given by its line", async () => {
     const files = {
       "users.csv": 'User,Responsibilities\nann,A\nbob,"A, B"\n',

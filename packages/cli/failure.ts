@@ -27,17 +27,20 @@ export function answer(isYes: boolean): void {
   if (!isYes) process.exitCode = EXIT.no;
 }
 
-/** `policy.yaml:12:5: groups[0].code: is required`, as editors and CI systems read it. */
-export function describeInFile(file: string, { path, message, line, column }: Fault): string {
-  const place = [file, line, column].filter((part) => part !== undefined).join(":");
-  return [place, formatPath(path), message].filter(Boolean).join(": ");
+/** A line for each fault, such as `policy.yaml:12:5: groups[0].code: is required`, as editors and CI systems read it. */
+export function failureIn(file: string, faults: readonly Fault[]): Failure {
+  const describe = ({ path, message, line, column }: Fault): string => {
+    const place = [file === "-" ? "input" : file, line, column].filter((part) => part !== undefined).join(":");
+    return [place, formatPath(path), message].filter(Boolean).join(": ");
+  };
+  return new Failure(...faults.map(describe));
 }
 
 /** What the service found wrong with a request's input, with each path as its steps again. */
 export function faultsIn(error: unknown): Fault[] {
   const errors = error instanceof ProblemError ? (error.problem.errors ?? []) : [];
-  return errors.map(({ path, message }) => {
+  return errors.map(({ path, message, line }) => {
     const steps = [...path.matchAll(/\[(\d+|"(?:[^"\\]|\\.)*")\]|[\w-]+/g)];
-    return { message, path: steps.map(([key, bracketed]) => (bracketed ? JSON.parse(bracketed) : key)) };
+    return { message, line, path: steps.map(([key, bracketed]) => (bracketed ? JSON.parse(bracketed) : key)) };
   });
 }

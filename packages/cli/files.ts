@@ -9,7 +9,7 @@ import { type PolicyFormat, parsePolicyFile } from "../files/policy-file.js";
 import { readLocated } from "../files/source-file.js";
 import { encodingOf, placeOf } from "../files/text.js";
 import type { SheetFormat } from "../sheets/index.js";
-import { describeInFile, Failure } from "./failure.js";
+import { Failure, failureIn } from "./failure.js";
 import { pour } from "./output.js";
 
 /** A policy read from a file, which can still say where each part of it is. */
@@ -33,8 +33,7 @@ export async function readInput<T>(file: string, read: (bytes: Uint8Array) => T 
   try {
     return await read(bytes);
   } catch (error) {
-    if (!(error instanceof InvalidInput)) throw error;
-    throw new Failure(...error.faults.map((fault) => describeInFile(file === "-" ? "input" : file, fault)));
+    throw error instanceof InvalidInput ? failureIn(file, error.faults) : error;
   }
 }
 
@@ -44,14 +43,17 @@ export async function* linesOf(file: string): AsyncGenerator<string> {
   let rest = "";
   try {
     for await (const bytes of file === "-" ? process.stdin : createReadStream(file)) {
-      decoder ??= new TextDecoder(encodingOf(bytes));
+      decoder ??= new TextDecoder(encodingOf(bytes), { fatal: true });
       const lines = decoder.decode(bytes, { stream: true }).split(/[\r\n]/);
       lines[0] = rest + lines[0];
       rest = lines.pop() as string;
       yield* lines;
     }
   } catch (error) {
-    failOn(file)(error);
+    if (error instanceof InvalidInput) throw failureIn(file, error.faults);
+    if ((error as NodeJS.ErrnoException).code !== "ERR_ENCODING_INVALID_ENCODED_DATA") failOn(file)(error);
+    const message = `is not valid ${decoder?.encoding.toUpperCase()}; save the file as UTF-8`;
+    throw failureIn(file, [{ path: [], message }]);
   }
   yield rest;
 }

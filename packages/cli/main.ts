@@ -18,16 +18,18 @@ try {
 } catch (error) {
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? EXIT.ok : EXIT.failed;
   if (!(error instanceof CommanderError)) {
-    const lines = linesOf(error);
+    const lines = causesOf(error);
     note(...lines);
     if (wantsJson(program))
       console.log(JSON.stringify({ errors: lines, problem: (error as ProblemError).problem }, null, 2));
   }
 }
 
-function linesOf(error: unknown): readonly string[] {
+function causesOf(error: unknown): readonly string[] {
   if (error instanceof Failure) return error.lines;
-  const faults = error instanceof InvalidInput ? error.faults : faultsIn(error);
+  // A line that the service gives is one of the request's body, which the user has not seen.
+  const faults =
+    error instanceof InvalidInput ? error.faults : faultsIn(error).map(({ line: _line, ...fault }) => fault);
   if (faults.length > 0) return faults.map(describeFault);
   return error instanceof RankgateError ? [error.message] : String((error as Error).stack).split("\n");
 }

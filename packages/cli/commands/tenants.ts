@@ -3,7 +3,7 @@ import type { TenantChange } from "../../contract/tenants.js";
 import { count } from "../../engine/wording.js";
 import { wholeNumber } from "../arguments.js";
 import { operatorClient } from "../connection.js";
-import { answer } from "../failure.js";
+import { answer, failureIn, faultsIn } from "../failure.js";
 import { linesOf, writeOutput } from "../files.js";
 import { confirm, describeFields, progress, show, showTable } from "../output.js";
 import { describeIssued } from "./keys.js";
@@ -82,10 +82,15 @@ export function addTenants(program: Command): void {
     .option("--id <id>", "the new tenant's id (default: the one in the file)")
     .action(async (file: string, { id }: { id?: string }, command: Command) => {
       const report = progress();
-      const imported = await operatorClient().tenants.import(linesOf(file), {
-        id,
-        onProgress: ({ lines }) => report(`Imported ${count(lines, "line")}`),
-      });
+      const imported = await operatorClient()
+        .tenants.import(linesOf(file), {
+          id,
+          onProgress: ({ lines }) => report(`Imported ${count(lines, "line")}`),
+        })
+        .catch((error: unknown) => {
+          const onLines = faultsIn(error).filter(({ line }) => line !== undefined);
+          throw onLines.length > 0 ? failureIn(file, onLines) : error;
+        });
       show(command, imported, ({ tenant, key }) => [
         `Imported ${tenant.id}, which is ${tenant.status}.`,
         ...describeIssued(key),

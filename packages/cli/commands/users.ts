@@ -5,7 +5,7 @@ import { count, digits } from "../../engine/wording.js";
 import { exportUsers, importUsers } from "../../sheets/index.js";
 import { several } from "../arguments.js";
 import { tenantClient } from "../connection.js";
-import { answer, describeInFile, Failure, faultsIn } from "../failure.js";
+import { answer, failureIn, faultsIn } from "../failure.js";
 import { readInput, sheetFormatOf, writeOutput } from "../files.js";
 import { note, progress, show, showTable } from "../output.js";
 
@@ -76,7 +76,7 @@ export function addUsers(program: Command): void {
             message,
             line: rows[sent + Number(path[1])],
           }));
-          throw faults.length > 0 ? new Failure(...faults.map((fault) => describeInFile(sheet, fault))) : error;
+          throw faults.length > 0 ? failureIn(sheet, faults) : error;
         })
         .finally(
           () =>
