@@ -1,4 +1,6 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { chmodSync, lstatSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { classicCases, classicPolicy } from "./support/examples.js";
@@ -19,7 +21,7 @@ function shellWith(files, env) {
   const begin = (line, input) => start(process.execPath, [RANKGATE, ...wordsOf(line)], { cwd, env, input });
   const run = (line, input) => begin(line, input).ended;
   const json = async (line) => JSON.parse((await run(`${line} --json`)).stdout);
-  return { begin, run, json, read: (name) => readFileSync(join(cwd, name), "utf8") };
+  return { cwd, begin, run, json, read: (name) => readFileSync(join(cwd, name), "utf8") };
 }
 
 async function tenantShell(files, policy = classicPolicy) {
@@ -92,6 +94,23 @@ describe("on files", () => {
     await run("import - --out p.json", edited);
     expect(await json("diff p.json draft.yaml")).toMatchObject({ complete: true, equivalent: true });
   });
+
+  test.skipIf(process.platform === "win32")(
+    "an output keeps its link and its privacy, and a pipe stays one",
+    async () => {
+      const { cwd, run, read } = shellWith({ "p.json": classicPolicy, "private.csv": "" });
+      const [file, link, pipe] = ["private.csv", "link.csv", "pipe.csv"].map((name) => join(cwd, name));
+      chmodSync(file, 0o600);
+      symlinkSync(file, link);
+      await run("export p.json --out link.csv");
+      expect([lstatSync(link).isSymbolicLink(), statSync(file).mode & 0o777]).toEqual([true, 0o600]);
+      expect(read("private.csv")).toContain("PUBLIC");
+
+      execFileSync("mkfifo", [pipe]);
+      const [piped] = await Promise.all([readFile(pipe, "utf8"), run("export p.json --out pipe.csv")]);
+      expect([piped, statSync(pipe).isFIFO()]).toEqual([read("private.csv"), true]);
+    },
+  );
 });
 
 describe("against a service", () => {
@@ -114,6 +133,17 @@ describe("against a service", () => {
     expect(await json("rollback 2 --yes")).toMatchObject({ version: 4, published: true });
     await run("pull --out live.json");
     expect(JSON.parse(read("live.json"))).toEqual(classicPolicy);
+  });
+
+  test("an output of - is the content alone, and a policy on standard input leaves nobody to say yes", async () => {
+    const { run, json, admin } = await tenantShell({});
+    expect(await json("pull --out -")).toEqual(classicPolicy);
+    const { stdout } = await run(`tenants export ${admin.id} --out -`);
+    expect(stdout).toMatch(/"type":"end".*\n$/);
+    expect(await run("push -", JSON.stringify(withoutFirstGroup))).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("pass --yes"),
+    });
   });
 
   test("push changes nothing if someone else publishes after the diff was made", async () => {

@@ -1,5 +1,5 @@
 import { createReadStream, createWriteStream } from "node:fs";
-import { readFile, rename, rm } from "node:fs/promises";
+import { readFile, realpath, rename, rm, stat } from "node:fs/promises";
 import { buffer } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { InvalidInput, type Path } from "../engine/invalid-input.js";
@@ -75,29 +75,42 @@ export function formatOf(file: string | undefined): PolicyFormat | undefined {
 
 /** The kind of sheet that a file's name asks for. */
 export function sheetFormatOf(file: string | undefined): SheetFormat {
-  if (file === undefined || /^-$|\.csv$/i.test(file)) return "csv";
+  if (!isFile(file) || /\.csv$/i.test(file)) return "csv";
   if (/\.xlsx$/i.test(file)) return "xlsx";
   throw new Failure(`${file}: the name of a sheet must end in .csv or .xlsx`);
 }
 
-/** Writes to standard output, or to a file, which is replaced only once all of the new content is written. */
+/** Whether an output is a file, and not standard output, where a word of ours would become part of the content. */
+export function isFile(output: string | undefined): output is string {
+  return output !== undefined && output !== "-";
+}
+
+/** Writes to standard output, or to a file. `mode` is the most that the file's permissions may allow. */
 export async function writeOutput(
   file: string | undefined,
   content: Content | AsyncIterable<Content>,
   mode = 0o666,
 ): Promise<void> {
   const parts = typeof content === "string" || content instanceof Uint8Array ? [content] : content;
-  if (file === undefined || file === "-") {
-    for await (const part of parts) await pour(part);
-    return;
-  }
-  const draft = `${file}.${process.pid}.tmp`;
+  if (isFile(file)) return writeFile(file, parts, mode).catch(failOn(file));
+  for await (const part of parts) await pour(part);
+}
+
+/**
+ * A file is replaced only once all of the new content is written. A link to it stays a link, and it becomes readable
+ * to nobody new. A pipe or a device is written to, and never replaced.
+ */
+async function writeFile(file: string, parts: Content[] | AsyncIterable<Content>, mode: number): Promise<void> {
+  const old = await stat(file).catch(() => undefined);
+  if (old && !old.isFile()) return pipeline(parts, createWriteStream(file));
+  const target = old ? await realpath(file) : file;
+  const draft = `${target}.${process.pid}.tmp`;
   try {
-    await pipeline(parts, createWriteStream(draft, { mode }));
-    await rename(draft, file);
+    await pipeline(parts, createWriteStream(draft, { mode: mode & (old?.mode ?? mode) }));
+    await rename(draft, target);
   } catch (error) {
     await rm(draft, { force: true }).catch(() => {});
-    failOn(file)(error);
+    throw error;
   }
 }
 

@@ -64,12 +64,18 @@ export function progress(): (status: string) => void {
 export async function confirm(command: Command, question: string): Promise<boolean> {
   if (command.opts().yes) return true;
   process.stderr.write(`${printable(question)} [y/N] `);
-  const lines = createInterface({ input: process.stdin });
-  const [answer = ""] = await Promise.race([once(lines, "line"), once(lines, "close")]);
-  lines.close();
-  if (/^y(es)?$/i.test(answer.trim())) return true;
+  if (/^y(es)?$/i.test((await nextLine()).trim())) return true;
   note("Nothing was changed. Where nobody can answer, pass --yes.");
   return false;
+}
+
+async function nextLine(): Promise<string> {
+  // An input that a policy was read from has ended already, and would never say so again.
+  if (process.stdin.readableEnded) return "";
+  const lines = createInterface({ input: process.stdin });
+  const [line = ""] = await Promise.race([once(lines, "line"), once(lines, "close")]);
+  lines.close();
+  return line;
 }
 
 /** Text from a policy or a log must not be able to move the cursor, or start a line of its own. */

@@ -6,7 +6,7 @@ import { writePolicyFile } from "../../files/policy-file.js";
 import { wholeNumber } from "../arguments.js";
 import { tenantClient } from "../connection.js";
 import { answer, Failure } from "../failure.js";
-import { formatOf, loadPolicy, writeOutput } from "../files.js";
+import { formatOf, isFile, loadPolicy, writeOutput } from "../files.js";
 import { confirm, note, show, showTable, wantsJson } from "../output.js";
 import { announce, describeDiff, describeFailures, describeLint, testsOf } from "../reports.js";
 import { firstOf } from "../searching.js";
@@ -24,8 +24,8 @@ export function addPublishing(program: Command): void {
       const calls = tenantClient().policy;
       const { policy, version } = await (atVersion === undefined ? calls.get() : calls.version(atVersion));
       await writeOutput(out, writePolicyFile(policy, formatOf(out) ?? (wantsJson(command) ? "json" : "yaml")));
-      if (out === undefined) note(`This is version ${version}.`);
-      else show(command, { version, file: out }, () => `Wrote version ${version} to ${out}.`);
+      if (isFile(out)) show(command, { version, file: out }, () => `Wrote version ${version} to ${out}.`);
+      else note(`This is version ${version}.`);
     });
 
   program

@@ -4,7 +4,7 @@ import { starterPolicy } from "../../engine/index.js";
 import { count } from "../../engine/wording.js";
 import { writePolicyFile } from "../../files/policy-file.js";
 import { exportGroups, importGroups } from "../../sheets/index.js";
-import { formatOf, loadPolicy, readInput, sheetFormatOf, writeOutput } from "../files.js";
+import { formatOf, isFile, loadPolicy, readInput, sheetFormatOf, writeOutput } from "../files.js";
 import { note, show, wantsJson } from "../output.js";
 
 /** `import` and `export`. */
@@ -19,14 +19,14 @@ export function addSheets(program: Command): void {
     )
     .option("-o, --out <file>", "where to write the draft (default: standard output)")
     .action(async (sheet: string, flags: { policy?: string; out?: string }, command: Command) => {
-      const baseFile = flags.policy ?? (flags.out !== undefined && existsSync(flags.out) ? flags.out : undefined);
+      const baseFile = flags.policy ?? (isFile(flags.out) && existsSync(flags.out) ? flags.out : undefined);
       const base = baseFile === undefined ? starterPolicy() : (await loadPolicy(baseFile)).policy;
       const draft = await readInput(sheet, (bytes) => importGroups(bytes, base));
       if (baseFile === undefined)
         draft.notes.unshift(
           "The draft is built on the starter policy. To keep your own locks, facts and tests, give --policy.",
         );
-      if (flags.out !== undefined || !wantsJson(command)) {
+      if (isFile(flags.out) || !wantsJson(command)) {
         await writeOutput(flags.out, writePolicyFile(draft.policy, formatOf(flags.out) ?? "yaml"));
       }
       if (wantsJson(command)) show(command, draft, () => []);

@@ -4,7 +4,7 @@ import { count } from "../../engine/wording.js";
 import { wholeNumber } from "../arguments.js";
 import { operatorClient } from "../connection.js";
 import { answer, failureIn, faultsIn } from "../failure.js";
-import { linesOf, writeOutput } from "../files.js";
+import { isFile, linesOf, writeOutput } from "../files.js";
 import { confirm, describeFields, progress, show, showTable } from "../output.js";
 import { describeIssued } from "./keys.js";
 import { decisionLogOption } from "./settings.js";
@@ -72,7 +72,7 @@ export function addTenants(program: Command): void {
         }
       }
       await writeOutput(out, withLineEnds(), 0o600);
-      if (out !== undefined) show(command, { file: out, lines }, () => `Wrote ${count(lines, "line")} to ${out}.`);
+      if (isFile(out)) show(command, { file: out, lines }, () => `Wrote ${count(lines, "line")} to ${out}.`);
     });
 
   tenants
