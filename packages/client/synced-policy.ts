@@ -1,17 +1,7 @@
-import { type CheckReply, resultOf, UnreadBatch } from "../contract/checks.js";
-import type { Check, Subject } from "../engine/check-schema.js";
-import { type CompiledPolicy, compile } from "../engine/compile.js";
-import { filterRows } from "../engine/filter/filter-rows.js";
-import { FilterQuery } from "../engine/filter/schema.js";
-import { invalid } from "../engine/invalid-input.js";
-import { parse } from "../engine/parse.js";
-import { permissionsOn } from "../engine/permissions/permissions-on.js";
-import { readRecords } from "../engine/permissions/read-records.js";
-import { PermissionsQuery } from "../engine/permissions/schema.js";
-import { requireAction, requireEntity } from "../engine/vocabulary.js";
+import { compile } from "../engine/compile.js";
 import type { Client } from "./client.js";
-import { type CheckOptions, type Decider, withAssert } from "./deciding.js";
 import { ProblemError, RankgateError, StalePolicyError } from "./errors.js";
+import { decideLocally, type LocalDecider, type PolicyCopy } from "./local-deciding.js";
 
 /** How closely a synced policy follows the service. */
 export interface SyncOptions {
@@ -24,18 +14,14 @@ export interface SyncOptions {
 }
 
 /** Decides in this process, with no network call, and so with no instant revocation, no directory and no log. */
-export interface SyncedPolicy extends Decider {
-  /** Like `check`, but synchronous. */
-  checkNow(check: Check, options?: CheckOptions): CheckReply;
+export interface SyncedPolicy extends LocalDecider {
   /** Asks the service now. Await it where timers do not run between requests, as on Lambda. */
   refresh(): Promise<void>;
   /** Stops refreshing. */
   close(): void;
 }
 
-interface Copy {
-  compiled: CompiledPolicy;
-  version: number;
+interface Copy extends PolicyCopy {
   /** When the request that last confirmed it was sent. */
   confirmedAt: number;
 }
@@ -85,60 +71,4 @@ export async function syncPolicy(client: Client, options: SyncOptions = {}): Pro
   const timer = setInterval(() => waiting === 0 && refresh().catch((error) => onError?.(error)), refreshMs);
   timer.unref?.();
   return { ...decideLocally(current), refresh, close: () => clearInterval(timer) };
-}
-
-function decideLocally(current: () => Copy): Decider & Pick<SyncedPolicy, "checkNow"> {
-  const decide = (
-    { compiled }: Copy,
-    check: Check,
-    { explain }: CheckOptions = {},
-  ): Omit<CheckReply, "policyVersion"> => {
-    const decision = explain ? compiled.explain(check) : compiled.check(check);
-    requireResponsibilities(check.subject);
-    return decision;
-  };
-  const checkNow: SyncedPolicy["checkNow"] = (check, options) => {
-    const copy = current();
-    return { ...decide(copy, check, options), policyVersion: copy.version };
-  };
-
-  const decider = withAssert({
-    check: async (check, options) => checkNow(check, options),
-    async checkAll(checks, options) {
-      const copy = current();
-      parse(UnreadBatch, { checks });
-      const results = checks.map((check) => resultOf(() => decide(copy, check, options)));
-      return { allowed: results.every(({ allowed }) => allowed), results, policyVersion: copy.version };
-    },
-    async filter(input) {
-      const {
-        compiled: { rules },
-        version,
-      } = current();
-      const query = parse(FilterQuery, input);
-      requireResponsibilities(query.subject);
-      requireEntity(rules.frame.vocabulary, query.entity);
-      requireAction(rules.frame.vocabulary, query.action);
-      return { ...filterRows(rules.forEntity(query.entity), query, Date.now()), policyVersion: version };
-    },
-    async permissions(input) {
-      const {
-        compiled: { rules },
-        version,
-      } = current();
-      const { subject, records } = parse(PermissionsQuery, input);
-      requireResponsibilities(subject);
-      const now = Date.now();
-      const results = readRecords(rules.frame.vocabulary, records).map(({ entity, state }) =>
-        permissionsOn(rules.forEntity(entity), subject, state, now, entity),
-      );
-      return { results, policyVersion: version };
-    },
-  });
-  return { ...decider, checkNow };
-}
-
-function requireResponsibilities({ responsibilities }: Subject): void {
-  if (!responsibilities)
-    throw invalid(["subject", "responsibilities"], "is required, since a synced policy has no directory");
 }
