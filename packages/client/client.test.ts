@@ -73,6 +73,13 @@ describe("against the service", () => {
     expect([parts.length, parts.join("").trim().split("\r\n").length]).toEqual([2, 4]);
   });
 
+  test("users who together pass a body's limit are imported in several requests", async () => {
+    const client = await clientOf();
+    const responsibilities = Array.from({ length: 200 }, (_, at) => `${at}`.padEnd(250, "r"));
+    const users = Array.from({ length: 90 }, (_, at) => ({ id: `u${at}`, responsibilities }));
+    expect(await client.users.import(users)).toMatchObject({ added: 90, total: 90 });
+  });
+
   test("each administrative call reaches its route", async () => {
     const operator = createClient({ url: `${service.url}/`, key: OPERATOR_KEY });
     const client = createClient({ url: service.url, key: (await operator.tenants.create({ id: "walk" })).key.secret });

@@ -3,6 +3,9 @@ import type { Caller, ListingOf, QueryOf, ReplyOf } from "./calling.js";
 
 type PutCounts = ReplyOf<typeof putUsers>;
 
+/** Well within a body's limit, which 1,000 users with many responsibilities each would pass. */
+const USUAL_BATCH_BYTES = 2_000_000;
+
 /** The directory. */
 export interface UserCalls {
   list(query?: QueryOf<typeof listUsers>): ListingOf<typeof listUsers>;
@@ -10,8 +13,8 @@ export interface UserCalls {
   /** Up to 1,000 users, all or none. */
   put(users: User[]): Promise<PutCounts>;
   /**
-   * Any number of users, 1,000 to a request, so a failure leaves the earlier requests made; sending all again is
-   * safe. Unlike `put`, it lets a user without `aliases` keep those that are stored.
+   * Any number of users, up to 1,000 to a request, so a failure leaves the earlier requests made; sending all again
+   * is safe. Unlike `put`, it lets a user without `aliases` keep those that are stored.
    */
   import(users: User[], onProgress?: (done: number) => void): Promise<PutCounts>;
   delete(ids: string[]): Promise<ReplyOf<typeof deleteUsers>>;
@@ -30,15 +33,31 @@ export function userCalls({ send, list }: Caller): UserCalls {
           storedAliases.set(id, aliases);
       }
       const counts = { added: 0, changed: 0, unchanged: 0, total: storedAliases.size };
-      for (let start = 0; start < users.length; start += USER_LIMITS.inRequest) {
-        const batch = users.slice(start, start + USER_LIMITS.inRequest);
-        const made = await put(batch.map((user) => ({ ...user, aliases: user.aliases ?? storedAliases.get(user.id) })));
+      const whole = users.map((user) => ({ ...user, aliases: user.aliases ?? storedAliases.get(user.id) }));
+      let done = 0;
+      for (const batch of batchesOf(whole)) {
+        const made = await put(batch);
+        done += batch.length;
         for (const name of ["added", "changed", "unchanged"] as const) counts[name] += made[name];
         counts.total = made.total;
-        onProgress?.(start + batch.length);
+        onProgress?.(done);
       }
       return counts;
     },
     delete: (ids) => send(deleteUsers, { body: { ids } }),
   };
+}
+
+function* batchesOf(users: readonly User[]): Generator<User[]> {
+  const encoder = new TextEncoder();
+  let [start, bytes] = [0, 0];
+  for (const [at, user] of users.entries()) {
+    const size = encoder.encode(JSON.stringify(user)).length;
+    if (at - start === USER_LIMITS.inRequest || (at > start && bytes + size > USUAL_BATCH_BYTES)) {
+      yield users.slice(start, at);
+      [start, bytes] = [at, 0];
+    }
+    bytes += size;
+  }
+  if (start < users.length) yield users.slice(start);
 }
