@@ -2,6 +2,22 @@ import { cpSync } from "node:fs";
 import { build } from "esbuild";
 
 /**
+ * Has Node's own modules required rather than imported. An import reads every export, and so loads all that the module
+ * would have put off, such as the standard streams and the WebSocket client.
+ * @type {import("esbuild").Plugin}
+ */
+const REQUIRED_BUILT_INS = {
+  name: "required-built-ins",
+  setup(bundler) {
+    const namespace = "built-in";
+    bundler.onResolve({ filter: /^node:/ }, ({ path, kind }) =>
+      kind === "require-call" ? { path, external: true } : { path, namespace },
+    );
+    bundler.onLoad({ filter: /./, namespace }, ({ path }) => ({ contents: `module.exports = require("${path}")` }));
+  },
+};
+
+/**
  * How a function is bundled. What it imports on demand goes into files of their own, which a cold start does not read.
  * @satisfies {import("esbuild").BuildOptions}
  */
@@ -17,9 +33,9 @@ export const BUNDLING = {
   target: "node20",
   mainFields: ["module", "main"],
   alias: { "@aws-sdk/credential-provider-node": "./functions/credentials.ts" },
+  plugins: [REQUIRED_BUILT_INS],
   // The SDK imports this only in a browser.
   external: ["bowser"],
-  // Dependencies that are CommonJS call `require` for Node's own modules.
   banner: { js: 'import{createRequire as requireFrom}from"node:module";const require=requireFrom(import.meta.url);' },
 };
 

@@ -43,9 +43,9 @@ export const getAuditEntry = {
   method: "GET",
   path: "/v1/audit/entries/{sequence}",
   access: "read",
-  summary: "One change, with all that it touched",
+  summary: "One change, with all that it touched. If no reply could carry that, it says `abridged`",
   params: z.object({ sequence: numberInUrl(1) }),
-  reply: z.object({ ...AuditEntry.shape, detail: z.unknown() }),
+  reply: z.object({ ...AuditEntry.shape, detail: z.unknown(), abridged: z.optional(z.literal(true)) }),
 } as const satisfies Operation;
 
 /** Something in the table that is not as the audit chain says. `sequence` is the entry that it belongs to. */

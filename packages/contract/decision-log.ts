@@ -21,6 +21,8 @@ export const LoggedDecision = z.object({
   fromDirectory: z.optional(z.boolean()),
   /** What was sent in place of a valid check. */
   input: z.optional(z.unknown()),
+  /** Set where `check` or `input` is left out, since no reply could carry it. */
+  abridged: z.optional(z.literal(true)),
   ...answer,
 });
 export type LoggedDecision = z.infer<typeof LoggedDecision>;

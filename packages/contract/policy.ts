@@ -1,7 +1,7 @@
 import * as z from "zod/mini";
 import { LintReport } from "../engine/analysis/reports.js";
 import { Policy } from "../engine/policy-schema.js";
-import { Actor } from "./audit.js";
+import { Actor, AuditEntry } from "./audit.js";
 import { numberInUrl, Paging, pageOf, wholeNumber } from "./conventions.js";
 import type { Operation } from "./operation.js";
 
@@ -15,7 +15,13 @@ export const Published = z.object({
 export type Published = z.infer<typeof Published>;
 
 /** One version of the policy. */
-export const Version = z.object({ version: z.number(), at: z.string(), actor: Actor, summary: z.string() });
+export const Version = z.object({
+  version: z.number(),
+  at: z.string(),
+  actor: Actor,
+  summary: z.string(),
+  imported: AuditEntry.shape.imported,
+});
 export type Version = z.infer<typeof Version>;
 
 /** What the operations that change the policy have in common. */

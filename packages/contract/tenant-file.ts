@@ -63,9 +63,7 @@ export const LINE_TYPES = {
   decisions: z.strictObject({
     type: z.literal("decisions"),
     id: z.string().check(z.regex(/^\d{14}-[0-9a-f]{16}$/, "must be 14 digits, - and 16 hexadecimal digits")),
-    requests: someOf(
-      z.strictObject({ requestId, source, policyVersion, entries: someOf(z.strictObject({ ...logged, abridged })) }),
-    ),
+    requests: someOf(z.strictObject({ requestId, source, policyVersion, entries: someOf(z.strictObject(logged)) })),
   }),
   end: z.strictObject({ type: z.literal("end") }),
 };

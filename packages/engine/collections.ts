@@ -15,6 +15,13 @@ export function listUnder<K, V>(table: Map<K, V[]>, key: K, item: V): void {
   else table.set(key, [item]);
 }
 
+/** Items by a key, in their order. `Map.groupBy` needs Node 21. */
+export function groupBy<K, T>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
+  const groups = new Map<K, T[]>();
+  for (const item of items) listUnder(groups, keyOf(item), item);
+  return groups;
+}
+
 /** Whether every member of `part` is in `whole`. */
 export function isSubset<T>(part: ReadonlySet<T>, whole: ReadonlySet<T>): boolean {
   for (const member of part) if (!whole.has(member)) return false;
@@ -34,7 +41,6 @@ export function joinAlong<K extends string, T extends Record<K, string[]>>(
   along: K,
   sameness: (item: T) => unknown,
 ): T[] {
-  const alike = new Map<string, T[]>();
-  for (const item of items) listUnder(alike, JSON.stringify(sameness(item)), item);
+  const alike = groupBy(items, (item) => JSON.stringify(sameness(item)));
   return [...alike.values()].map((list) => ({ ...(list[0] as T), [along]: list.flatMap((item) => item[along]) }));
 }

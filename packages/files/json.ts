@@ -3,7 +3,7 @@ import { LIMITS } from "../engine/limits.js";
 import { quote } from "../engine/wording.js";
 
 /** The message for a document that passes the nesting limit. */
-export const TOO_DEEP = `is nested more than ${LIMITS.nesting} deep`;
+export const TOO_DEEP = tooDeep(LIMITS.nesting);
 
 /** Parses JSON that a program wrote, within the nesting limit. A repeated key is refused: it could hide a fact. */
 export function parseJson(text: string): unknown {
@@ -15,26 +15,38 @@ export function parseJson(text: string): unknown {
     throw invalid([], `the body is not valid JSON: ${(error as Error).message.replace(/\s+/g, " ")}`);
   }
   // Each key has its colon, so the text needs a closer look only if it has more colons than the value has keys.
-  const repeated = countKeys(value, []) === countColons(text) ? undefined : repeatedKey(text);
+  const repeated = countKeys(value, LIMITS.nesting) === countColons(text) ? undefined : repeatedKey(text);
   if (repeated !== undefined) throw invalid([], `the key ${quote(repeated)} is in one object twice; keep only one`);
   return value;
 }
 
-function countKeys(value: unknown, path: (string | number)[]): number {
-  if (typeof value !== "object" || value === null) return 0;
-  if (path.length === LIMITS.nesting) throw invalid(path, TOO_DEEP);
-  let keys = 0;
-  if (Array.isArray(value)) for (let at = 0; at < value.length; at++) keys += countKeysUnder(value[at], at, path);
-  else for (const key in value) keys += 1 + countKeysUnder((value as Record<string, unknown>)[key], key, path);
-  return keys;
+/** Refuses a value that is nested deeper than this, and names the place. */
+export function requireNestingWithin(mostNesting: number, value: unknown): void {
+  countKeys(value, mostNesting);
 }
 
-function countKeysUnder(value: unknown, step: string | number, path: (string | number)[]): number {
-  if (typeof value !== "object") return 0;
-  path.push(step);
-  const keys = countKeys(value, path);
-  path.pop();
-  return keys;
+/** The number of keys in all of a value's objects. The same walk holds it to the nesting limit. */
+function countKeys(value: unknown, mostNesting: number): number {
+  const path: (string | number)[] = [];
+  function keysIn(part: object): number {
+    if (path.length === mostNesting) throw invalid(path, tooDeep(mostNesting));
+    let keys = 0;
+    if (Array.isArray(part)) for (let at = 0; at < part.length; at++) keys += keysUnder(part[at], at);
+    else for (const key in part) keys += 1 + keysUnder((part as Record<string, unknown>)[key], key);
+    return keys;
+  }
+  function keysUnder(part: unknown, step: string | number): number {
+    if (typeof part !== "object" || part === null) return 0;
+    path.push(step);
+    const keys = keysIn(part);
+    path.pop();
+    return keys;
+  }
+  return typeof value === "object" && value !== null ? keysIn(value) : 0;
+}
+
+function tooDeep(mostNesting: number): string {
+  return `is nested more than ${mostNesting} deep`;
 }
 
 function countColons(text: string): number {

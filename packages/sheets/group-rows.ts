@@ -1,4 +1,6 @@
+import { groupBy } from "../engine/collections.js";
 import { invalid } from "../engine/invalid-input.js";
+import { codeFor } from "../engine/new-groups.js";
 import type { Group, Policy } from "../engine/policy-schema.js";
 import { Code } from "../engine/schema-parts.js";
 import { quote, series } from "../engine/wording.js";
@@ -7,7 +9,7 @@ import { readCriteria } from "./criteria-cell.js";
 import { invalidCell, visitAll } from "./faults.js";
 import { type GrantRow, readGrant } from "./grant-row.js";
 import { type GroupColumn, SETTING_COLUMNS } from "./group-columns.js";
-import { groupBy, type Names, namesOf } from "./names.js";
+import { type Names, namesOf } from "./names.js";
 import type { Row, Table } from "./table.js";
 
 /** What the rows of one group say, before anything is taken from the policy. */
@@ -124,11 +126,7 @@ function codeFinder(known: readonly Group[]): (label: string) => string {
 }
 
 function codeFrom(label: string): string {
-  const words = label
-    .normalize("NFKD")
-    .replace(/\p{M}/gu, "")
-    .toUpperCase()
-    .match(/[A-Z0-9]+/g);
-  if (words) return words.join("_").slice(0, 64);
+  const code = codeFor(label);
+  if (code !== "") return code;
   throw invalid([], `${quote(label)} cannot be made a code; put a code here, and the name in a column Group name`);
 }

@@ -1,3 +1,4 @@
+import { groupBy } from "../engine/collections.js";
 import type { Grant } from "../engine/policy-schema.js";
 import { series } from "../engine/wording.js";
 import { keyOf } from "./cells.js";
@@ -6,7 +7,6 @@ import { invalidCell, visitAll } from "./faults.js";
 import { describeGrantee, type GrantRow } from "./grant-row.js";
 import { columnOfAction, type GroupColumn, LIMIT_COLUMNS } from "./group-columns.js";
 import type { SheetGroup } from "./group-rows.js";
-import { groupBy } from "./names.js";
 
 type Columns = ReadonlySet<GroupColumn>;
 

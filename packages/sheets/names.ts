@@ -1,3 +1,4 @@
+import { groupBy } from "../engine/collections.js";
 import { invalid } from "../engine/invalid-input.js";
 import type { Policy } from "../engine/policy-schema.js";
 import { vocabularyOf } from "../engine/vocabulary.js";
@@ -65,16 +66,4 @@ function singularKey(name: string): string {
   return keyOf(name)
     .replace(/ies$/, "y")
     .replace(/(?<=ss)es$|(?<!s)s$/, "");
-}
-
-/** Items by a key, in their order. `Map.groupBy` needs Node 21. */
-export function groupBy<T>(items: Iterable<T>, keyFor: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = keyFor(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
 }

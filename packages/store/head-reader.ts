@@ -5,6 +5,9 @@ import type { Tenant } from "./store.js";
 import type { Table } from "./table.js";
 import { headKey } from "./table-keys.js";
 
+/** Given as a size, since for `max` the cache would set the room aside at every cold start. */
+const MOST_RECENT_HEADS = 10_000;
+
 interface SharedRead {
   hasBegun: boolean;
   tenant: Promise<Tenant | undefined>;
@@ -16,7 +19,10 @@ interface SharedRead {
  */
 export class HeadReader {
   private readonly lastReads = new Map<string, SharedRead>();
-  private readonly recent = new LRUCache<string, { head: Head; startedAt: number }>({ max: 10_000 });
+  private readonly recent = new LRUCache<string, { head: Head; startedAt: number }>({
+    maxSize: MOST_RECENT_HEADS,
+    sizeCalculation: () => 1,
+  });
 
   constructor(
     private readonly table: Table,

@@ -259,6 +259,7 @@ test("a line that no reply could carry is abridged, keeps its policy or its answ
   }));
   ok(await admin("POST /v1/checks", `{"checks":["small",[${Array(208_000).fill("1e20")}]]}`));
 
+  expect(ok(await admin("GET /v1/audit/entries/2"))).toMatchObject({ detail: null, abridged: true });
   const lines = await exported(admin.id);
   const ofType = (wanted) => lines.map((text) => JSON.parse(text)).filter(({ type }) => type === wanted);
   const [first, vast] = ofType("change");

@@ -32,7 +32,7 @@ export async function benchBundle() {
   const bundles = {
     decision: DECISION_BUNDLE,
     bare: await buildBare({}),
-    stock: await buildBare({ alias: {}, external: [], splitting: false }),
+    stock: await buildBare({ alias: {}, external: [], plugins: [], splitting: false }),
   };
   // Nothing is called: the clients are only made.
   const env = {

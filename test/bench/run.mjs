@@ -6,6 +6,7 @@ import { fileURLToPath } from "node:url";
 
 const BENCHMARKS = {
   "in-process": "benchInProcess",
+  "engine-profile": "benchEngineProfile",
   http: "benchHttp",
   profile: "benchProfile",
   lambda: "benchLambda",

@@ -6,6 +6,7 @@ import { verifyChain } from "../../store/verify.js";
 import { numberBelow, positionIn, takePage, toCursor } from "../paging.js";
 import { notFound } from "../problems.js";
 import { type Route, route } from "../route.js";
+import { fitsInReply } from "./abridging.js";
 
 const COMMITS_READ_AT_ONCE = 101;
 const MOST_VERIFY_MS = 3_000;
@@ -30,10 +31,9 @@ export const auditRoutes: Route[] = [
   route(getAuditEntry, async ({ tenant, params }) => {
     const commit = await findCommit(tenant, "sequence", params.sequence);
     if (!commit) throw notFound("audit entry", params.sequence);
-    return {
-      ...auditEntryOf(commit),
-      detail: commit.detail === undefined ? null : await readItem(tenant, commit.detail),
-    };
+    const detail = commit.detail === undefined ? null : await readItem(tenant, commit.detail);
+    const whole = { ...auditEntryOf(commit), detail };
+    return fitsInReply(whole) ? whole : { ...whole, detail: null, abridged: true as const };
   }),
 
   route(verifyAudit, async ({ tenant, query: { limit = 1_000, cursor } }) => {

@@ -9,6 +9,7 @@ import {
 } from "../../contract/groups.js";
 import type { Published } from "../../contract/policy.js";
 import { invalid, unknownName } from "../../engine/invalid-input.js";
+import { placeForNew } from "../../engine/new-groups.js";
 import type { Group } from "../../engine/policy-schema.js";
 import { readPolicy } from "../../store/policy-items.js";
 import { pageOfList } from "../paging.js";
@@ -36,8 +37,7 @@ export const groupRoutes: Route[] = [
     const { before, after, rank, ...group } = call.body();
     return placeGroup(call, "group.add", { before, after, rank }, (groups) => {
       requireNewCode(groups, "group", group.code);
-      const publicAt = groups.findIndex(({ code }) => code === "PUBLIC");
-      return { group, usualAt: publicAt === -1 ? groups.length : publicAt };
+      return { group, usualAt: placeForNew(groups) };
     });
   }),
 

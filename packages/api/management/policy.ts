@@ -64,6 +64,6 @@ export async function readVersion(tenant: Tenant, version: number): Promise<Vers
   return { ...versionOf(commit), policy: await readPolicy(tenant, commit.state.policy) };
 }
 
-function versionOf({ state, at, actor, summary }: Commit): Version {
-  return { version: state.policy.version, at, actor, summary };
+function versionOf({ state, at, actor, summary, imported }: Commit): Version {
+  return { version: state.policy.version, at, actor, summary, imported };
 }

@@ -6,6 +6,7 @@ import { LIMITS } from "../../engine/limits.js";
 import { parse } from "../../engine/parse.js";
 import { isObject } from "../../engine/schema-parts.js";
 import { validatePolicy } from "../../engine/validate-policy.js";
+import { requireNestingWithin } from "../../files/json.js";
 
 /** A place in a tenant's file: the line last passed, and its digest. */
 export interface Place {
@@ -73,7 +74,7 @@ function parseLine(text: string): SealedLine {
   } catch {
     throw invalid([], "is not valid JSON: the file is cut short, or is not a tenant's export");
   }
-  if (!isWithin(value, MOST_NESTING)) throw invalid([], `is nested more than ${MOST_NESTING} deep`);
+  requireNestingWithin(MOST_NESTING, value);
   // Asked first, since a later format may differ in all else.
   if (isObject(value) && Number(value.format) > FILE_FORMAT) {
     const formats = `format ${Number(value.format)}, and this release reads format ${FILE_FORMAT}`;
@@ -90,11 +91,6 @@ function readContent(given: { type: string }): Content {
   const content = parse(schema, given);
   if (content.type === "change" && content.policy) within(["policy"], () => validatePolicy(content.policy));
   return content;
-}
-
-function isWithin(value: unknown, room: number): boolean {
-  if (typeof value !== "object" || value === null) return true;
-  return room > 0 && Object.values(value).every((inner) => isWithin(inner, room - 1));
 }
 
 function outOfOrder(found: number, expected: number): InvalidInput {

@@ -1,4 +1,5 @@
 import { deleteUser, deleteUsers, getUser, listUsers, putUsers, USER_LIMITS, type User } from "../../contract/users.js";
+import { listUnder } from "../../engine/collections.js";
 import { type Fault, InvalidInput, invalid } from "../../engine/invalid-input.js";
 import { count, digits, quote, series } from "../../engine/wording.js";
 import { countUsers, findUsers, stageUsers, usersAfter } from "../../store/directory.js";
@@ -95,7 +96,7 @@ function distinctUsers(users: readonly User[]): User[] {
 function requireNoExclusivePair(users: readonly User[], exclusive: readonly string[][]): void {
   const setsOf = new Map<string, number[]>();
   for (const [set, names] of exclusive.entries()) {
-    for (const name of new Set(names)) if (!setsOf.get(name)?.push(set)) setsOf.set(name, [set]);
+    for (const name of new Set(names)) listUnder(setsOf, name, set);
   }
   const clashOf = ({ id, responsibilities }: User): string | undefined => {
     const heldIn = new Map<number, string>();

@@ -21,6 +21,7 @@ export function addInit(program: Command): void {
     .description("write a starter policy with a test, and its JSON Schema for editors")
     .argument("[file]", "where to write it", "policy.yaml")
     .action(async (file: string, _options, command: Command) => {
+      if (file === "-") throw new Failure("Name a file: init also writes the schema beside it.");
       if (existsSync(file)) throw new Failure(`${file} already exists, and was left as it is.`);
       const check = {
         subject: { id: "u-1", responsibilities: ["Sales"] },

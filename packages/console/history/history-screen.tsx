@@ -89,13 +89,14 @@ function OneVersion({ version }: { version: number }): VNode {
   }, []);
   return (
     <Loaded load={documents}>
-      {({ actor, at, policy, before, edits }) => (
+      {({ actor, at, imported, policy, before, edits }) => (
         <>
           <Card
             title={`Version ${version}`}
             lead={
               <>
                 Published by {actor.name} on <When at={at} />
+                {imported && `, says the file imported from ${imported.tenant}`}
               </>
             }
             actions={canEdit && version !== live.version && <RollBack version={version} policy={policy} />}

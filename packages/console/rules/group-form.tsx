@@ -1,10 +1,10 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Grant, Group } from "../../engine/index.js";
+import { codeFor, placeForNew } from "../../engine/new-groups.js";
 import { useWorkspace } from "../draft/workspace.js";
 import { Checkbox, Field, TextInput } from "../ui/fields.js";
 import { GrantsGrid } from "./grants-grid.js";
-import { codeFor } from "./names.js";
 import { RuleDialog } from "./rule-dialog.js";
 import { CodeField, CriteriaFields, criteriaOf, EntityFields, rowsOf, useFormNames } from "./scope-fields.js";
 
@@ -87,10 +87,4 @@ export function GroupForm({ code, onClose }: { code?: string; onClose(): void })
       />
     </RuleDialog>
   );
-}
-
-/** Before `PUBLIC`, as the API places one, since below it a group would decide nothing. */
-function placeForNew(groups: readonly Group[]): number {
-  const at = groups.findIndex(({ code }) => code === "PUBLIC");
-  return at < 0 ? groups.length : at;
 }

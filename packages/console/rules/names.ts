@@ -73,16 +73,6 @@ export function granteeLabel({ responsibility, user }: Grant): string {
   return responsibility ?? (user === undefined ? "Everyone" : `User ${user}`);
 }
 
-/** `Key accounts` gives `KEY_ACCOUNTS`. */
-export function codeFor(name: string): string {
-  const words = name
-    .normalize("NFD")
-    .replace(/\p{M}/gu, "")
-    .toUpperCase()
-    .match(/[A-Z0-9]+/g);
-  return (words ?? []).join("_").slice(0, 64);
-}
-
 /** Whether any text in a rule holds what is sought, in any letter case. */
 export function mentions(rule: unknown, sought: string): boolean {
   if (sought.trim() === "") return true;

@@ -141,7 +141,9 @@ function SaveAsTest({ check, decision, at }: { check: Check; decision: Decision;
   const { tests = [], groups } = policy;
   // Tests run as `enforce`.
   const allowed = decision.allowed && !decision.wouldDeny;
-  const isSaved = tests.some((test) => test.allowed === allowed && isSame(test.check, check));
+  const isSaved = tests.some(
+    (test) => test.allowed === allowed && isSame(test.check, check) && (!at || test.at === at),
+  );
   const saving = useAction(() => {
     const { subject, action, entity } = check;
     const who = subject.responsibilities?.join(" + ") || subject.id;

@@ -1,4 +1,5 @@
 import { listUnder, obtain } from "../collections.js";
+import { BUILT_IN_ENTITIES } from "../vocabulary.js";
 import { isoTime, series } from "../wording.js";
 import { type Budget, KEPT } from "./budget.js";
 import { type ExampleWriter, writtenField } from "./examples.js";
@@ -166,7 +167,7 @@ function whatOf({ actions, entities, fields, opening: { field, permit } }: Story
   const named = fields.size > 0 ? `${series([...fields], "and")} in ` : "";
   const part = field === OTHER_FIELD ? "unlocked fields of " : named;
   const kinds = series(
-    [...entities].map((entity) => entity.replaceAll("_", " ")),
+    [...entities].map((entity) => (BUILT_IN_ENTITIES.includes(entity) ? entity.replaceAll("_", " ") : entity)),
     "and",
   );
   const records = `${kinds.replace(/ more$/, " more kinds of")} records`;
