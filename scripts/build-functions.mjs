@@ -11,7 +11,7 @@ const REQUIRED_BUILT_INS = {
   setup(bundler) {
     const namespace = "built-in";
     bundler.onResolve({ filter: /^node:/ }, ({ path, kind }) =>
-      kind === "require-call" ? { path, external: true } : { path, namespace },
+      kind === "import-statement" ? { path, namespace } : { path, external: true },
     );
     bundler.onLoad({ filter: /./, namespace }, ({ path }) => ({ contents: `module.exports = require("${path}")` }));
   },

@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { mkdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { rankgate, scratchFolder, startServer } from "./support/process.js";
@@ -28,10 +28,14 @@ test("the first start prints a key and two commands that work, and a restart kee
   expect((await second.stop()).stdout).not.toContain("rg_demo_");
 });
 
-test("a port in use, a data folder in use or a bad setting gets one line", async () => {
+test("a port in use, a data folder in use or damaged, or a bad setting gets one line", async () => {
   const RANKGATE_DATA_DIR = scratchFolder();
   const { url } = await startServer({ RANKGATE_DATA_DIR }, { args: ["--no-demo"] });
+  const damaged = scratchFolder();
+  mkdirSync(join(damaged, "table"));
+  writeFileSync(join(damaged, "table", "CURRENT"), "torn");
   for (const [env, line] of [
+    [{ RANKGATE_DATA_DIR: damaged }, /^The table in .* cannot be opened: Corruption: CURRENT .*\n$/],
     [{ RANKGATE_DATA_DIR }, /^The data folder .* is in use .*\n$/],
     [{ PORT: new URL(url).port }, /^Port \d+ is in use.*\n$/],
     [{ PORT: "eighty" }, /^PORT must be a number.*\n$/],

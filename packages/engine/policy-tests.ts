@@ -1,10 +1,10 @@
 import type { Decision } from "./check-schema.js";
 import { enforce, groupsConsulted } from "./decide.js";
-import { compileGrants, type GroupGrants, grantsNaming } from "./grants.js";
+import { grantsNaming } from "./grants.js";
 import type { Policy, PolicyTest } from "./policy-schema.js";
-import { type RankedGroup, type Ranking, rankGroups, summarize } from "./ranking.js";
+import { type Ranking, rankGroups, summarize } from "./ranking.js";
 import { readCheck } from "./read-check.js";
-import { compileFrame, type EntityRules, locksOn } from "./rules.js";
+import { compileFrame, type EntityRules, grantsIn, locksOn } from "./rules.js";
 import { covers } from "./vocabulary.js";
 import { quote } from "./wording.js";
 
@@ -20,8 +20,7 @@ export function runTests(policy: Policy): TestResult[] {
   if (tests.length === 0) return [];
   const frame = compileFrame(policy);
   const summaries = summarize(groups);
-  const compiled: GroupGrants[] = [];
-  const grantsOf = ({ rank }: RankedGroup): GroupGrants => (compiled[rank] ??= compileGrants(groups[rank - 1]?.grants));
+  const grantsOf = grantsIn(groups);
 
   // The rankings of 200 entities can be far larger than the policy, so only one is kept at a time.
   const failures = new Map<PolicyTest, string | undefined>();

@@ -29,7 +29,7 @@ export function readState(vocabulary: Vocabulary, name: RecordState["name"], fac
 }
 
 /** The values, which are in compared form, and everything above them in the fact's hierarchy. */
-export function withAncestors(fact: Fact, values: Iterable<string>): string[] {
+function withAncestors(fact: Fact, values: Iterable<string>): string[] {
   const held = new Set(values);
   for (const value of held) for (const parent of fact.parents.get(value) ?? []) held.add(parent);
   return [...held];

@@ -49,20 +49,8 @@ export function locksOn(frame: Frame, entity: string): CompiledLock[] {
 export function compileRules(policy: Policy): Rules {
   const frame = compileFrame(policy);
   const summaries = summarize(policy.groups);
-  const grantsByRank = new Array<GroupGrants | undefined>(policy.groups.length + 1).fill(undefined);
-  const grantsByText = new Map<string, GroupGrants>();
+  const grantsOf = grantsIn(policy.groups);
   const byEntity = new Map<string, EntityRules>();
-
-  function grantsOf({ rank }: RankedGroup): GroupGrants {
-    return grantsByRank[rank] ?? compileGroup(rank);
-  }
-
-  /** Groups with the same grants share one index, which then stays in the processor's cache. */
-  function compileGroup(rank: number): GroupGrants {
-    const grants = policy.groups[rank - 1]?.grants ?? [];
-    grantsByRank[rank] = obtain(grantsByText, JSON.stringify(grants), () => compileGrants(grants));
-    return grantsByRank[rank];
-  }
 
   function compileEntity(entity: string): EntityRules {
     const ranking = rankGroups(frame.vocabulary, summaries, entity);
@@ -72,4 +60,18 @@ export function compileRules(policy: Policy): Rules {
   }
 
   return { frame, forEntity: (entity) => byEntity.get(entity) ?? compileEntity(entity) };
+}
+
+/** Gives a group's grants, compiled on first use. Groups with the same grants share them, which keeps them in cache. */
+export function grantsIn(groups: Policy["groups"]): EntityRules["grantsOf"] {
+  const byRank = new Array<GroupGrants | undefined>(groups.length + 1).fill(undefined);
+  const byText = new Map<string, GroupGrants>();
+
+  function compileGroup(rank: number): GroupGrants {
+    const grants = groups[rank - 1]?.grants ?? [];
+    byRank[rank] = obtain(byText, JSON.stringify(grants), () => compileGrants(grants));
+    return byRank[rank];
+  }
+
+  return ({ rank }) => byRank[rank] ?? compileGroup(rank);
 }

@@ -5,7 +5,7 @@ import { NameMap } from "./name-map.js";
 import type { PolicyFrame } from "./policy-schema.js";
 
 /** The actions that every tenant has. */
-export const BUILT_IN_ACTIONS: readonly string[] = ["read", "create", "update", "delete"];
+const BUILT_IN_ACTIONS: readonly string[] = ["read", "create", "update", "delete"];
 
 /** The entities that every tenant has. */
 export const BUILT_IN_ENTITIES: readonly string[] = [
@@ -77,6 +77,7 @@ export function requireEntity(vocabulary: Vocabulary, entity: string): void {
 
 /** Refuses an action that the policy does not know. */
 export function requireAction(vocabulary: Vocabulary, action: string): void {
+  // Nearly every check is one of these writes, and comparing is quicker than a look-up.
   if (action === "update" || action === "create" || action === "delete" || vocabulary.actions.has(action)) return;
   throw invalid(["action"], unknownName("action", action, vocabulary.actions));
 }

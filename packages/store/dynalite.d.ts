@@ -17,7 +17,7 @@ declare module "dynalite/db/index.js" {
     };
   }
 
-  export function create(options: { path: string | undefined; createTableMs: number }): Database;
+  export function create(options: { path: string; createTableMs: number }): Database;
 }
 
 declare module "dynalite/validations/index.js" {

@@ -5,7 +5,7 @@ import { checkValidations } from "dynalite/validations/index.js";
 import type { TableClient } from "./connection.js";
 
 /** A client of an engine that runs in this process. */
-export interface EngineClient extends TableClient {
+interface EngineClient extends TableClient {
   close(): Promise<void>;
 }
 
@@ -22,10 +22,10 @@ const MOST_OPEN_FILES = 74;
 const require = createRequire(import.meta.url);
 
 /**
- * Runs dynalite on LevelDB at `path`, or else in memory, and hands each command straight to its action. The engine has
- * no authentication, so nothing listens; and the SDK and HTTP together would cost ten times the read itself.
+ * Runs dynalite on LevelDB at `path`, and hands each command straight to its action. The engine has
+ * no authentication, so nothing listens; and the SDK and HTTP together would cost more than the read itself.
  */
-export async function openEngine(path: string | undefined): Promise<EngineClient> {
+export async function openEngine(path: string): Promise<EngineClient> {
   const database = create({ path, createTableMs: 0 });
   await database.db.open({ maxOpenFiles: MOST_OPEN_FILES });
   mend(database);

@@ -1,4 +1,4 @@
-import { randomBytes } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import { setImmediate as endOfTurn } from "node:timers/promises";
 import type { LoggedDecision } from "../contract/decision-log.js";
 import { invalid } from "../engine/invalid-input.js";
@@ -51,17 +51,17 @@ export class LogWriter {
     const written = endOfTurn().then(() => {
       this.open.delete(key);
       const expiresAt = tenant.now + tenant.head.settings.retentionDays * DAY_MS;
-      return writePack(
-        this.table,
-        tenant.head,
-        `${sortable(tenant.now)}-${randomBytes(8).toString("hex")}`,
-        `[${requests}]`,
-        expiresAt,
-      );
+      return writePack(this.table, tenant.head, `${sortable(tenant.now)}-${randomHex()}`, `[${requests}]`, expiresAt);
     });
     this.open.set(key, { requests, length: json.length, written });
     return written;
   }
+}
+
+/** Sixteen random digits. Unlike `randomBytes`, a UUID comes from a buffer that is filled in advance. */
+function randomHex(): string {
+  const uuid = randomUUID();
+  return uuid.slice(0, 4) + uuid.slice(-12);
 }
 
 function jsonOf(request: Pack[number]): string {

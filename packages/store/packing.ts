@@ -8,6 +8,9 @@ const MOST_PART_BYTES = 350_000;
 /** Below this a row costs one write unit anyway, and stays readable in the table. */
 const LEAST_BYTES_DEFLATED = 800;
 
+/** For a short text, setting up zlib's usual 256 KB of tables is much of the work, and saves no bytes. */
+const FOR_SHORT_TEXT = { windowBits: 13, memLevel: 5, chunkSize: 2048 };
+
 /** The attributes that carry one part of a JSON text. The first part says how many there are, if more than one. */
 export type Part = ({ json: string } | { deflated: Uint8Array }) & { parts?: number };
 
@@ -28,8 +31,10 @@ export function inflateThenJoin(rows: readonly (Row | undefined)[]): string {
 
 /** Compresses a text that has only one writer, then splits it, into as few parts as fit. */
 export function deflateThenSplit(json: string): Part[] {
-  if (Buffer.byteLength(json) < LEAST_BYTES_DEFLATED) return [{ json }];
-  return counted(slices(deflateRawSync(json)).map((deflated) => ({ deflated })));
+  const bytes = Buffer.from(json);
+  if (bytes.length < LEAST_BYTES_DEFLATED) return [{ json }];
+  const options = bytes.length <= 2 ** FOR_SHORT_TEXT.windowBits ? FOR_SHORT_TEXT : {};
+  return counted(slices(deflateRawSync(bytes, options)).map((deflated) => ({ deflated })));
 }
 
 /** Undoes `deflateThenSplit`. */

@@ -43,8 +43,10 @@ export function weighed<T>(value: T, { shared = [], isCompiled = false }: Weighi
     let size = 0;
     for (const key in part) {
       size++;
-      if (!isCompiled && !keys.has(key)) bytes += NEW_KEY + weigh(key);
-      keys.add(key);
+      if (!isCompiled && !keys.has(key)) {
+        bytes += NEW_KEY + weigh(key);
+        keys.add(key);
+      }
       bytes += weigh((part as Record<string, unknown>)[key]);
     }
     if (size > 0) seen.add(part);

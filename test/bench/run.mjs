@@ -5,8 +5,9 @@ import { cpus, totalmem } from "node:os";
 import { fileURLToPath } from "node:url";
 
 const BENCHMARKS = {
-  "in-process": "benchInProcess",
+  // First, so that it does not count the collecting of the peers' garbage.
   "engine-profile": "benchEngineProfile",
+  "in-process": "benchInProcess",
   http: "benchHttp",
   profile: "benchProfile",
   lambda: "benchLambda",

@@ -3,7 +3,7 @@ import fc from "fast-check";
 // Small pools, so that random policies and checks often meet.
 export const ENTITIES = ["person", "organization", "address", "household"];
 export const ACTIONS = ["read", "create", "update", "delete", "merge"];
-export const TIMES = ["2026-01-01T00:00:00Z", "2027-01-01T00:00:00Z", "2028-01-01T01:00:00+01:00"];
+const TIMES = ["2026-01-01T00:00:00Z", "2027-01-01T00:00:00Z", "2028-01-01T01:00:00+01:00"];
 const FACTS = ["classifications", "createdByModule", "owner", "__proto__"];
 const VALUES = ["A", "a", " A ", "B", "C", "D", "é", "É", "7", "true", "u1"];
 const USERS = ["u1", "U1", "u2", "constructor"];

@@ -61,8 +61,8 @@ async function openTable({ table, dataFolder }: ServeSettings): Promise<OpenTabl
     if (table.endpoint !== undefined) await ensureTable(client, table.tableName);
     return { tableName: table.tableName, client, close: async () => client.destroy() };
   } catch (error) {
-    const { message, name } = error as Error;
-    if (error instanceof FolderInUse) throw new Failure(message);
+    if (error instanceof FolderInUse) throw new Failure(error.message);
+    const { message, name } = ((error as Error).cause ?? error) as Error;
     throw new Failure(
       `The table ${table ? `at ${table.endpoint}` : `in ${dataFolder}`} cannot be opened: ${message || name}`,
     );
