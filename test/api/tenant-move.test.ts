@@ -46,7 +46,8 @@ async function expectLikeHome(key) {
   const admin = target.as(key.secret);
   const { audit, ...view } = await viewOf(admin);
   const { audit: original, ...expected } = home.view;
-  expect(view).toEqual(expected);
+  const imported = { tenant: home.admin.id, hash: expect.any(String) };
+  expect(view).toEqual({ ...expected, versions: expected.versions.map((version) => ({ ...version, imported })) });
   const copies = original.map(({ hash, parent, ...entry }) => ({
     ...entry,
     imported: { tenant: home.admin.id, hash },

@@ -15,8 +15,6 @@ const { decision, management, url } = await startFunctions({
   RANKGATE_MASTER_SECRET_ARN: "master",
   AWS_ENDPOINT_URL_SECRETS_MANAGER: secrets.url,
   AWS_REGION: "eu-west-1",
-  // As on managed instances, where the SDK imports one of Node's own modules on demand.
-  AWS_LAMBDA_MAX_CONCURRENCY: "2",
   AWS_ACCESS_KEY_ID: "dummy",
   AWS_SECRET_ACCESS_KEY: "dummy",
 });
