@@ -36,7 +36,7 @@ test.each(Object.entries(stack.functions))("the %s bundle takes nothing from the
   const imported = codeOf(lambda).flatMap((file) =>
     [...readFileSync(file, "utf8").matchAll(/(?:^|;)import(?:[\w$ ,*{}]*?from)?"([^"]+)"/gm)].map(([, name]) => name),
   );
-  expect(imported).toContain("node:crypto");
+  expect(imported).toContain("node:module");
   expect(imported.filter((name) => !name.startsWith("./") && !isBuiltin(name))).toEqual([]);
 });
 
